@@ -1,0 +1,41 @@
+package blob
+
+import (
+	"bytes"
+
+	"filippo.io/age"
+
+	"userdesk/internal/keyring"
+)
+
+// Both are part of the stored format.
+const (
+	stanzaType = "userdesk"
+	keyPurpose = "blob"
+)
+
+// envelope is the age recipient and identity of one file. It seals the file's own random key
+// together with its storage key, so that a file copied over another is refused, not served.
+type envelope struct {
+	keys *keyring.Keyring
+	key  string
+}
+
+// Wrap implements age.Recipient.
+func (e envelope) Wrap(fileKey []byte) ([]*age.Stanza, error) {
+	body := e.keys.Seal(keyPurpose, append(e.label(), fileKey...))
+	return []*age.Stanza{{Type: stanzaType, Body: body}}, nil
+}
+
+// Unwrap implements age.Identity.
+func (e envelope) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
+	if len(stanzas) == 1 && stanzas[0].Type == stanzaType {
+		plain, err := e.keys.Open(keyPurpose, stanzas[0].Body)
+		if fileKey, ours := bytes.CutPrefix(plain, e.label()); err == nil && ours {
+			return fileKey, nil
+		}
+	}
+	return nil, age.ErrIncorrectIdentity
+}
+
+func (e envelope) label() []byte { return []byte(e.key + "\x00") }
