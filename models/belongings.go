@@ -4,7 +4,7 @@ import "time"
 
 // Visit is one session of a user in the application.
 type Visit struct {
-	WorkspaceID int64  `gorm:"primaryKey"`
+	WorkspaceID int64
 	UserID      int64  `gorm:"primaryKey"`
 	ID          string `gorm:"primaryKey"`
 	StartedAt   time.Time
@@ -32,6 +32,11 @@ type Note struct {
 	Author      Actor `gorm:"embedded;embeddedPrefix:author_"`
 	Body        string
 	CreatedAt   time.Time
+}
+
+// DeletableBy reports whether the caller wrote the note, or is a manager.
+func (n *Note) DeletableBy(caller Caller) bool {
+	return caller.Role.AtLeast(RoleManager) || (caller.Role.AtLeast(RoleAgent) && n.Author == caller.Actor)
 }
 
 // Suppression keeps one identifier of an erased person from being written again.

@@ -26,7 +26,7 @@ var Standard = numbered(slices.Concat(
 		text("/sub", "User ID", "sub", func(u *user) *string { return &u.Sub }),
 		text("/external_id", "External ID", "external_id", func(u *user) *string { return &u.ExternalID }).is(MayBeEmail).upTo(MaxIDLength).
 			alias("id, user id, customer id, uid"),
-		list("/distinct_ids", "Other IDs", "distinct_ids", func(u *user) *[]string { return &u.DistinctIDs }).is(MayBeEmail),
+		list("/distinct_ids", "Other IDs", "distinct_ids", func(u *user) *[]string { return &u.DistinctIDs }).is(MayBeEmail).upTo(MaxIDLength),
 		text("/preferred_username", "Username", "preferred_username", func(u *user) *string { return &u.PreferredUsername }).is(MayBeEmail).
 			alias("login"),
 	),

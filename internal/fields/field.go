@@ -55,7 +55,7 @@ type Field struct {
 	Column string
 	// Aliases are other systems' names for the field, for the importer.
 	Aliases []string
-	// Limit is the most characters that the text may have; 0 leaves it to the record's limit.
+	// Limit is the most characters that the text, or each item of a list, may have; 0 leaves it to the record's limit.
 	Limit int
 
 	// Of these, the one for the field's type gives its place in a user. Custom fields have none.

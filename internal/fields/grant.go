@@ -131,12 +131,13 @@ func (p *Patch) setGrants(array models.JSON) error {
 	return nil
 }
 
-// AddGrant has the write add a grant, or change the one with its id. Errors name the key at fault, as in "/end_time".
-func (p *Patch) AddGrant(grant models.Grant) error {
-	if err := checkGrant("", &grant); err != nil {
+// AddGrant has the write add a grant, or change the one with its id. It rounds the grant's
+// times to what is stored. Errors name the key at fault, as in "/end_time".
+func (p *Patch) AddGrant(grant *models.Grant) error {
+	if err := checkGrant("", grant); err != nil {
 		return err
 	}
-	p.grants = append(p.grants, grant)
+	p.grants = append(p.grants, *grant)
 	return nil
 }
 

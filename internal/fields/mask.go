@@ -18,6 +18,11 @@ var (
 	contactName = regexp.MustCompile(`(?i)phone|mobile|address|street|postal|postcode|(^|[^a-z])(tel|zip|fax)($|[^a-z])`)
 )
 
+// MayHoldContact reports whether a field's values can be masked, so that viewers must not sort or filter by it.
+func (f *Field) MayHoldContact() bool {
+	return f.Is(Contact|MayBeEmail) || f.keyed() || (f.Custom() && (contactName.MatchString(f.name) || strings.Contains(strings.ToLower(f.name), "mail")))
+}
+
 // Mask hides contact details in text of any kind that is about one user.
 type Mask struct {
 	// shown is an email that stays readable.

@@ -1,6 +1,7 @@
 package fields
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"time"
@@ -57,7 +58,7 @@ func (p *Patch) SetText(pointer, text string) error {
 // SetList sets a list field.
 func (p *Patch) SetList(f *Field, items []string) error {
 	for _, item := range items {
-		if err := models.CheckText(f.Pointer, item, MaxRecordBytes); err != nil {
+		if err := models.CheckText(f.Pointer, item, cmp.Or(f.Limit, MaxRecordBytes)); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,115 @@
+package directory
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"userdesk/internal/fields"
+	"userdesk/models"
+)
+
+var (
+	phonePiece = regexp.MustCompile(`^[\d+()./-]+$`)
+	// Shorter runs of hex digits turn up in too many UUIDs by chance to mean anything.
+	uuidPiece    = regexp.MustCompile(`^-?(?:[\da-f]-?){6,32}$`)
+	likeEscaper  = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
+	notWordChars = func(r rune) bool { return !unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark) }
+)
+
+// searchTerms splits what was typed into folded terms that must all match. The pieces of a phone number stay one term.
+func searchTerms(text string) []string {
+	var terms []string
+	inPhone := false
+	for word := range strings.FieldsSeq(fold(text)) {
+		continues := inPhone
+		if inPhone = phonePiece.MatchString(word); inPhone && continues {
+			terms[len(terms)-1] += " " + word
+		} else {
+			terms = append(terms, word)
+		}
+	}
+	return terms
+}
+
+// startsWord reports whether a term is so short that it matches only at the start of a word, which the index can serve.
+func startsWord(term string) bool {
+	return utf8.RuneCountInString(term) < 3 && !strings.ContainsFunc(term, isSyllabic) && !strings.ContainsFunc(term, notWordChars)
+}
+
+// dialled returns the digits to look for if the term is a phone number, less a national or international leading zero.
+func dialled(term string) string {
+	if !phonePiece.MatchString(strings.ReplaceAll(term, " ", "")) {
+		return ""
+	}
+	digits := phoneDigits(term)
+	if trimmed := strings.TrimPrefix(strings.TrimPrefix(digits, "0"), "0"); len(trimmed) >= 7 {
+		return trimmed
+	}
+	return digits
+}
+
+// matchText returns the condition that users have every term, or "" for no text.
+func (p *plan) matchText(text string) string {
+	var conditions []string
+	for _, term := range searchTerms(text) {
+		forms := []string{p.matchWord(term)}
+		if digits := dialled(term); digits != "" && digits != term {
+			forms = append(forms, p.matchWord(digits))
+		}
+		// Digits alone are taken for part of a UUID only at the length of its first or last group.
+		onlyDigits := fields.Digits(term) == term && len(term) != 8 && len(term) != 12
+		if uuidPiece.MatchString(term) && !onlyDigits {
+			forms = append(forms, "u.search_text LIKE "+p.bind("%"+strings.ReplaceAll(term, "-", "")+"%\n%"))
+		}
+		conditions = append(conditions, anyOf(forms...))
+	}
+	if conditions == nil && text != "" {
+		return "false" // Nothing was typed but apostrophes, which search ignores.
+	}
+	return strings.Join(conditions, " AND ")
+}
+
+func (p *plan) matchWord(term string) string {
+	before := "%\n%"
+	if startsWord(term) {
+		before += " "
+	}
+	condition := "u.search_text LIKE " + p.bind(before+likeEscaper.Replace(term)+"%")
+	if !isASCII(term) {
+		condition += " AND u.search_text LIKE " + p.bind(before+likeEscaper.Replace(spellInASCII(term))+"%")
+	}
+	return condition
+}
+
+// matchExactly returns the condition that text is one of a user's ids, or their email.
+func (p *plan) matchExactly(text string) string {
+	id := p.bind(text)
+	forms := []string{
+		"u.external_id <> '' AND u.external_id = " + id,
+		"u.distinct_ids IS NOT NULL AND u.distinct_ids @> ARRAY[" + id + "::text]",
+		"u.email_key = " + p.bind(models.EmailKey(text)),
+	}
+	if sub, ok := fields.ParseSub(text); ok {
+		forms = append(forms, "u.sub = "+p.bind(sub)+"::text::uuid")
+	}
+	return anyOf(forms...)
+}
+
+// matchSubstring returns the condition that text stands, as one piece, in the public id, the email or the name.
+func (p *plan) matchSubstring(text string) string {
+	exact := anyOf(
+		p.like(publicIDSQL, "%", text, "%"),
+		p.like("u.email", "%", text, "%"),
+		p.like(fullNameSQL, "%", text, "%"),
+	)
+	// The index narrows it down first, by the words that it is sure to hold.
+	conditions := []string{exact}
+	for word := range strings.FieldsSeq(fold(text)) {
+		if utf8.RuneCountInString(word) >= 3 && strings.Trim(word, "0123456789abcdef-") != "" {
+			conditions = append(conditions, p.matchWord(word))
+		}
+	}
+	return strings.Join(conditions, " AND ")
+}
