@@ -32,8 +32,6 @@ type Config struct {
 	WebhookAllowedRanges []netip.Prefix `env:"USERDESK_WEBHOOK_ALLOWED_RANGES"`
 	// FilePurgeDays is a new workspace's delay before an erased user's files leave storage.
 	FilePurgeDays int `env:"SCH_DELETE_DAYS" envDefault:"30"`
-	// AuditRetentionDays is how long audit entries are kept; 0 keeps them for ever.
-	AuditRetentionDays int `env:"USERDESK_AUDIT_RETENTION_DAYS" envDefault:"730"`
 	// MetricsListen is empty when metrics are off.
 	MetricsListen  string     `env:"USERDESK_METRICS_LISTEN"`
 	LogLevel       slog.Level `env:"USERDESK_LOG_LEVEL" envDefault:"info"`

@@ -34,8 +34,6 @@ func (c *Config) validate() error {
 	require(c.Secret == "" || len(c.Secret) >= minSecretLength,
 		"USERDESK_SECRET must have at least %d characters; make one with: openssl rand -hex 32", minSecretLength)
 	require(c.FilePurgeDays >= 0 && c.FilePurgeDays <= maxDays, "SCH_DELETE_DAYS must be from 0 to %d", maxDays)
-	require(c.AuditRetentionDays >= 0 && c.AuditRetentionDays <= maxDays,
-		"USERDESK_AUDIT_RETENTION_DAYS must be from 0 (keep for ever) to %d", maxDays)
 	require(c.LogFormat == "text" || c.LogFormat == "json", "USERDESK_LOG_FORMAT must be text or json, not %q", c.LogFormat)
 	if c.OIDC.Issuer == "" {
 		require(c.OIDC.ClientID == "", "USERDESK_OIDC_CLIENT_ID needs USERDESK_OIDC_ISSUER")

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"userdesk/internal/app"
+	"userdesk/internal/config"
+	"userdesk/models"
+)
+
+// withApp opens the app with the settings in the environment, runs work, and closes it.
+func withApp(cmd *cobra.Command, work func(*app.App) error) error {
+	settings, err := config.Load()
+	if err != nil {
+		return err
+	}
+	return withSettings(cmd, settings, work)
+}
+
+// withSettings is withApp for a command that changes the settings first.
+func withSettings(cmd *cobra.Command, settings config.Config, work func(*app.App) error) (err error) {
+	if err := settings.CheckOwner(); err != nil {
+		return err
+	}
+	a, err := app.OpenWith(cmd.Context(), settings, newLogger(cmd, settings), time.Now)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, a.Close()) }()
+	return work(a)
+}
+
+func newLogger(cmd *cobra.Command, settings config.Config) *slog.Logger {
+	options := &slog.HandlerOptions{Level: settings.LogLevel}
+	if settings.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options))
+	}
+	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))
+}
+
+// addWorkspaceFlag gives a command the required --workspace flag that withWorkspace reads.
+func addWorkspaceFlag(cmd *cobra.Command) {
+	cmd.Flags().String("workspace", "", "the workspace's `KEY` (required)")
+	cobra.CheckErr(cmd.MarkFlagRequired("workspace"))
+}
+
+// withWorkspace is withApp for work in the workspace that --workspace names.
+func withWorkspace(cmd *cobra.Command, work func(*app.App, models.Caller) error) error {
+	key, err := cmd.Flags().GetString("workspace")
+	if err != nil {
+		return err
+	}
+	return withApp(cmd, func(a *app.App) error {
+		workspace, err := a.WorkspaceByKey(cmd.Context(), key)
+		if models.IsKind(err, models.KindNotFound) {
+			return fmt.Errorf("there is no workspace %q; make it with \"userdesk workspace create KEY\"", key)
+		}
+		if err != nil {
+			return err
+		}
+		return work(a, models.CommandCaller(workspace))
+	})
+}
+
+// printJSON writes a command's result to standard output.
+func printJSON[T any](cmd *cobra.Command, result T) error {
+	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(result)
+}
+
+// printLine writes one line of a command's result to standard output.
+func printLine(cmd *cobra.Command, format string, args ...any) error {
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), format+"\n", args...)
+	return err
+}
