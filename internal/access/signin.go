@@ -1,0 +1,69 @@
+package access
+
+import (
+	"context"
+
+	"userdesk/internal/database"
+	"userdesk/models"
+)
+
+var (
+	errWrongPassword = models.Errorf(models.KindInvalid, "That email and password do not match.")
+	errPasswordsOff  = models.Errorf(models.KindForbidden, "Passwords are turned off here. Use single sign-on.")
+)
+
+// SignIn checks an email and password. Its answer is the same for a wrong password and an unknown email.
+func (s *Service) SignIn(ctx context.Context, email, password string, client Client) (Pass, error) {
+	if !s.Config.PasswordSignIn {
+		return Pass{}, errPasswordsOff
+	}
+	operator, err := s.checkPassword(ctx, email, password, client)
+	if err != nil {
+		return Pass{}, err
+	}
+	var pass Pass
+	err = s.change(ctx, func(tx *database.Tx) (err error) {
+		// A reset or removal while the hash was being worked out must win.
+		current, err := findOperator(tx.DB, "id = ? AND password_hash = ?", operator.ID, operator.PasswordHash)
+		if err != nil {
+			return err
+		}
+		if current == nil {
+			return errWrongPassword
+		}
+		pass, err = s.admit(tx, current, client, "password")
+		return err
+	})
+	return pass, err
+}
+
+func (s *Service) checkPassword(ctx context.Context, email, password string, client Client) (*models.Operator, error) {
+	email = models.EmailKey(email)
+	db := s.DB.Gorm(ctx)
+	operator, err := findOperator(db, "email = ?", email)
+	if err != nil {
+		return nil, err
+	}
+	// A new password starts the count afresh, so that a reset lets a locked-out operator in.
+	var hash string
+	if operator != nil {
+		hash = operator.PasswordHash
+	}
+	from := network(client.Address)
+	return operator, s.attempt(ctx, func() error {
+		matches, err := s.passwordMatches(ctx, password, hash)
+		if err != nil || matches {
+			return err
+		}
+		if operator != nil {
+			if err := s.Audit.Record(db, models.SystemCaller(nil), aboutOperator("operator.sign_in_failed", operator.ID, "password")); err != nil {
+				return err
+			}
+		}
+		return errWrongPassword
+	},
+		s.allow(attemptsPerAddress, "address", from),
+		s.allow(attemptsPerPair, "pair", from, email, hash),
+		s.allow(attemptsPerAccount, "account", email, hash),
+	)
+}

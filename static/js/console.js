@@ -1,0 +1,104 @@
+// What every page shares. Pages work without it. All scripts are joined into one, so each keeps its names in a block.
+{
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "/" || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.target.closest("input:not([type=checkbox], [type=radio]), textarea, select")) return;
+    const search = document.querySelector("input[type=search]");
+    if (search) {
+      search.focus();
+      search.select();
+    } else {
+      document.querySelector("a[data-search]")?.click();
+    }
+    event.preventDefault();
+  });
+
+  // The clipboard API exists only on HTTPS and localhost.
+  const copyBySelection = (button) => {
+    const holder = Object.assign(document.createElement("textarea"), { value: button.dataset.copy, className: "visually-hidden" });
+    button.after(holder);
+    holder.select();
+    document.execCommand("copy");
+    holder.remove();
+    button.focus();
+  };
+  document.addEventListener("click", async (event) => {
+    const button = event.target.closest("[data-copy]");
+    if (!button) return;
+    try {
+      await navigator.clipboard.writeText(button.dataset.copy);
+    } catch {
+      copyBySelection(button);
+    }
+    const announcer = document.getElementById("announcer");
+    button.toggleAttribute("data-copied", true);
+    announcer.textContent = "Copied";
+    setTimeout(() => {
+      button.removeAttribute("data-copied");
+      announcer.textContent = "";
+    }, 1500);
+  });
+
+  const day = { day: "numeric", month: "short", year: "numeric" };
+  const formats = {
+    day: new Intl.DateTimeFormat("en-GB", day),
+    minute: new Intl.DateTimeFormat("en-GB", { ...day, hour: "2-digit", minute: "2-digit" }),
+  };
+  const showLocalTimes = () => {
+    for (const time of document.querySelectorAll("time[data-local]")) {
+      const instant = new Date(time.dateTime);
+      if (!isNaN(instant)) time.textContent = formats[time.dataset.local].format(instant).replace("Sept", "Sep");
+      time.removeAttribute("data-local");
+    }
+  };
+  showLocalTimes();
+  new MutationObserver(showLocalTimes).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-local"] });
+
+  // A download leaves the page in place, so the guard against a second click also lapses by itself.
+  const release = (form) => form.removeAttribute("data-sending");
+  document.addEventListener("submit", (event) => {
+    const form = event.target;
+    if (event.defaultPrevented || form.getAttribute("method") !== "post") return;
+    if (form.hasAttribute("data-sending")) return event.preventDefault();
+    form.toggleAttribute("data-sending", true);
+    setTimeout(release, 4000, form);
+  });
+  addEventListener("pageshow", () => document.querySelectorAll("[data-sending]").forEach(release));
+
+  for (const dialog of document.querySelectorAll("[popover]:has([data-refused])")) dialog.showPopover();
+  document.querySelector("[aria-invalid=true]")?.focus();
+
+  const toast = document.getElementById("toast");
+  const warn = (message) => {
+    toast.hidden = false;
+    toast.querySelector("p").textContent = message;
+  };
+  toast.querySelector("button").addEventListener("click", () => (toast.hidden = true));
+
+  // htmx would queue the second click of a double click behind the first.
+  const posting = new WeakSet();
+  document.addEventListener("htmx:config:request", (event) => {
+    const { request, sourceElement, sourceEvent } = event.detail.ctx;
+    if (request.method === "GET") return;
+    request.headers["X-CSRF-Token"] = document.querySelector("meta[name=csrf-token]").content;
+    if (posting.has(sourceElement) && ["click", "submit"].includes(sourceEvent?.type)) event.preventDefault();
+  });
+  document.addEventListener("htmx:before:request", (event) => posting.add(event.detail.ctx.sourceElement));
+  document.addEventListener("htmx:finally:request", ({ detail: { ctx } }) => {
+    if (!ctx.hx?.redirect) posting.delete(ctx.sourceElement);
+  });
+
+  // A refused form comes back as HTML and is swapped in. Any other failure leaves the page as it is.
+  document.addEventListener("htmx:after:request", (event) => {
+    const { response, text, hx } = event.detail.ctx;
+    toast.hidden = true;
+    if (response.status < 400 || hx.redirect) return;
+    const ours = response.headers.has("X-Request-Id");
+    if (ours && response.headers.get("Content-Type")?.startsWith("text/html")) return;
+    event.preventDefault();
+    warn(ours ? text : "Userdesk is not answering. Try again in a moment.");
+  });
+  document.addEventListener("htmx:error", (event) => {
+    if (event.detail.ctx) warn("Userdesk cannot be reached. Check your connection and try again.");
+  });
+}

@@ -1,0 +1,57 @@
+package web
+
+import (
+	"io"
+	"net"
+	"sync/atomic"
+	"time"
+
+	"github.com/gofiber/fiber/v2"
+)
+
+const (
+	// writePatience is how long a client may take nothing. Fiber's WriteTimeout would bound a whole download instead.
+	writePatience = time.Minute
+	// lingerTime lets a client that is still sending read our refusal, which closing at once would wipe out with a reset.
+	lingerTime = time.Second
+)
+
+type watchedListener struct{ net.Listener }
+
+func (l watchedListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	if err != nil {
+		return nil, err
+	}
+	return &watchedConn{Conn: conn}, nil
+}
+
+type watchedConn struct {
+	net.Conn
+	linger atomic.Bool
+}
+
+func (c *watchedConn) Write(p []byte) (int, error) {
+	if err := c.SetWriteDeadline(time.Now().Add(writePatience)); err != nil {
+		return 0, err
+	}
+	return c.Conn.Write(p)
+}
+
+func (c *watchedConn) Close() error {
+	if tcp, ok := c.Conn.(*net.TCPConn); ok && c.linger.Swap(false) {
+		if tcp.CloseWrite() == nil && tcp.SetReadDeadline(time.Now().Add(lingerTime)) == nil {
+			// The connection is closed whichever way this ends.
+			_, _ = io.Copy(io.Discard, tcp)
+		}
+	}
+	return c.Conn.Close()
+}
+
+// lingerOnClose ends the connection after this answer, as what is left on it is no request.
+func lingerOnClose(c *fiber.Ctx) {
+	if conn, ok := c.Context().Conn().(*watchedConn); ok {
+		conn.linger.Store(true)
+	}
+	c.Response().SetConnectionClose()
+}

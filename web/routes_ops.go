@@ -1,0 +1,6 @@
+package web
+
+import "userdesk/handlers"
+
+func opsRoutes(t *table, h *handlers.Handlers) {
+}

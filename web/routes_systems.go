@@ -1,0 +1,6 @@
+package web
+
+import "userdesk/handlers"
+
+func systemRoutes(t *table, h *handlers.Handlers) {
+}
