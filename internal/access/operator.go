@@ -92,10 +92,13 @@ func (s *Service) prepareOperator(ctx context.Context, email, name, password str
 }
 
 func (s *Service) insertOperator(tx *database.Tx, caller models.Caller, operator *models.Operator) error {
-	if err := tx.Raw("SELECT NOT EXISTS (SELECT FROM operators)").Scan(&operator.Owner).Error; err != nil {
+	if err := tx.Raw(noOperators).Scan(&operator.Owner).Error; err != nil {
 		return err
 	}
 	if err := tx.Create(operator).Error; err != nil {
+		return err
+	}
+	if err := tx.Delete(&models.AccessLink{}, "kind = ?", models.LinkSetup).Error; err != nil {
 		return err
 	}
 	return s.Audit.Record(tx.DB, models.Caller{Actor: caller.Actor}, aboutOperator("operator.created", operator.ID, ""))
