@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -11,6 +10,7 @@ import (
 
 	"userdesk/internal/app"
 	"userdesk/internal/config"
+	"userdesk/internal/ops"
 	"userdesk/models"
 )
 
@@ -25,7 +25,7 @@ func withApp(cmd *cobra.Command, work func(*app.App) error) error {
 
 // withSettings is withApp for a command that changes the settings first.
 func withSettings(cmd *cobra.Command, settings config.Config, work func(*app.App) error) (err error) {
-	if err := settings.CheckOwner(); err != nil {
+	if err := ops.CheckDataDir(settings); err != nil {
 		return err
 	}
 	a, err := app.OpenWith(cmd.Context(), settings, newLogger(cmd, settings), time.Now)
@@ -33,6 +33,9 @@ func withSettings(cmd *cobra.Command, settings config.Config, work func(*app.App
 		return err
 	}
 	defer func() { err = errors.Join(err, a.Close()) }()
+	if err := ops.BindStorage(cmd.Context(), a.Env); err != nil {
+		return err
+	}
 	return work(a)
 }
 
@@ -66,17 +69,4 @@ func withWorkspace(cmd *cobra.Command, work func(*app.App, models.Caller) error)
 		}
 		return work(a, models.CommandCaller(workspace))
 	})
-}
-
-// printJSON writes a command's result to standard output.
-func printJSON[T any](cmd *cobra.Command, result T) error {
-	encoder := json.NewEncoder(cmd.OutOrStdout())
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(result)
-}
-
-// printLine writes one line of a command's result to standard output.
-func printLine(cmd *cobra.Command, format string, args ...any) error {
-	_, err := fmt.Fprintf(cmd.OutOrStdout(), format+"\n", args...)
-	return err
 }

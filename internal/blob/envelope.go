@@ -14,23 +14,23 @@ const (
 	keyPurpose = "blob"
 )
 
-// envelope is the age recipient and identity of one file. It seals the file's own random key
+// Envelope is the age recipient and identity of one file. It seals the file's own random key
 // together with its storage key, so that a file copied over another is refused, not served.
-type envelope struct {
-	keys *keyring.Keyring
-	key  string
+type Envelope struct {
+	Keys *keyring.Keyring
+	Key  string
 }
 
 // Wrap implements age.Recipient.
-func (e envelope) Wrap(fileKey []byte) ([]*age.Stanza, error) {
-	body := e.keys.Seal(keyPurpose, append(e.label(), fileKey...))
+func (e Envelope) Wrap(fileKey []byte) ([]*age.Stanza, error) {
+	body := e.Keys.Seal(keyPurpose, append(e.label(), fileKey...))
 	return []*age.Stanza{{Type: stanzaType, Body: body}}, nil
 }
 
 // Unwrap implements age.Identity.
-func (e envelope) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
+func (e Envelope) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
 	if len(stanzas) == 1 && stanzas[0].Type == stanzaType {
-		plain, err := e.keys.Open(keyPurpose, stanzas[0].Body)
+		plain, err := e.Keys.Open(keyPurpose, stanzas[0].Body)
 		if fileKey, ours := bytes.CutPrefix(plain, e.label()); err == nil && ours {
 			return fileKey, nil
 		}
@@ -38,4 +38,4 @@ func (e envelope) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
 	return nil, age.ErrIncorrectIdentity
 }
 
-func (e envelope) label() []byte { return []byte(e.key + "\x00") }
+func (e Envelope) label() []byte { return []byte(e.Key + "\x00") }

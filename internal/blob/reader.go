@@ -34,7 +34,7 @@ func (s *Store) Open(ctx context.Context, key string) (*Reader, error) {
 		return nil, explain(err)
 	}
 	stored := &explainedSource{file: file}
-	plain, size, err := age.DecryptReaderAt(stored, storedSize, envelope{s.keys, key})
+	plain, size, err := age.DecryptReaderAt(stored, storedSize, Envelope{s.keys, key})
 	if err != nil {
 		_ = file.Close()
 		// age does not wrap every error, and an outage must not be reported as damage.

@@ -26,7 +26,7 @@ func (s *Store) Create(ctx context.Context, key string) (*Writer, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	encrypter, err := age.Encrypt(draft, envelope{s.keys, key})
+	encrypter, err := age.Encrypt(draft, Envelope{s.keys, key})
 	if err != nil {
 		draft.abort()
 		return nil, explain(err)
