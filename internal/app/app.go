@@ -66,6 +66,9 @@ func OpenWith(ctx context.Context, settings config.Config, log *slog.Logger, clo
 }
 
 func (a *App) openResources(ctx context.Context) (err error) {
+	if err := a.Config.CheckOwner(); err != nil {
+		return err
+	}
 	if err := a.Config.EnsureSecret(); err != nil {
 		return err
 	}
