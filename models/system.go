@@ -1,0 +1,116 @@
+package models
+
+import "time"
+
+// SystemKind is what a connected system is, and so what Userdesk does with it.
+type SystemKind string
+
+// The kinds of connected system.
+const (
+	SystemSource        SystemKind = "postgres-source"
+	SystemTarget        SystemKind = "postgres-target"
+	SystemWebhook       SystemKind = "webhook"
+	SystemManual        SystemKind = "manual"
+	SystemNotifications SystemKind = "notifications"
+)
+
+// SystemKinds lists the kinds in the order in which pages show them.
+var SystemKinds = []SystemKind{SystemSource, SystemTarget, SystemWebhook, SystemManual, SystemNotifications}
+
+// StepKinds lists the kinds that become a step of each erasure.
+var StepKinds = []SystemKind{SystemTarget, SystemWebhook, SystemManual}
+
+// Label names the kind on a page.
+func (k SystemKind) Label() string {
+	return map[SystemKind]string{
+		SystemSource:        "PostgreSQL source",
+		SystemTarget:        "PostgreSQL target",
+		SystemWebhook:       "Erasure webhook",
+		SystemManual:        "Manual task",
+		SystemNotifications: "Notifications",
+	}[k]
+}
+
+// IsDatabase reports whether the kind connects to PostgreSQL, which only an owner may set up.
+func (k SystemKind) IsDatabase() bool { return k == SystemSource || k == SystemTarget }
+
+// IsSigned reports whether the kind receives signed webhooks.
+func (k SystemKind) IsSigned() bool { return k == SystemWebhook || k == SystemNotifications }
+
+// SystemDefinition is a connected system as the Settings form and `userdesk system add` give it.
+type SystemDefinition struct {
+	Name string     `json:"name"`
+	Kind SystemKind `json:"kind"`
+	// URL and Secret are stored sealed, apart from the rest. Left empty in a change, each keeps its stored value.
+	URL    string `json:"url,omitzero"`
+	Secret string `json:"secret,omitzero"`
+
+	Query string `json:"query,omitzero"`
+	// Mapping takes a column to a JSON pointer, for the columns where the importer's guess is not wanted.
+	Mapping        map[string]string `json:"mapping,omitempty"`
+	ChangedAt      string            `json:"changed_at,omitzero"`
+	OverlapMinutes int               `json:"overlap_minutes,omitzero"`
+	EveryMinutes   int               `json:"every_minutes,omitzero"`
+
+	Statements    []string `json:"statements,omitempty"`
+	MaxRows       int      `json:"max_rows,omitzero"`
+	Check         string   `json:"check,omitzero"`
+	AccessQueries []string `json:"access_queries,omitempty"`
+
+	CallbackHours int     `json:"callback_hours,omitzero"`
+	Instructions  string  `json:"instructions,omitzero"`
+	Events        []Event `json:"events,omitempty"`
+}
+
+// System is another system that users are read from, or that erasures or notifications go out to.
+type System struct {
+	ID          int64
+	WorkspaceID int64
+	Name        string
+	Kind        SystemKind
+	Definition  SystemDefinition `gorm:"serializer:json"`
+	// Address is the part of the URL that may be shown: the host, and a database's name.
+	Address           string
+	SealedCredentials []byte
+	CreatedAt         time.Time
+	UpdatedAt         time.Time
+	// NextRunAt is when a source's schedule next starts a run.
+	NextRunAt *time.Time
+	// ReadFrom is the changed-at value from which a source's next run reads. Nil reads everything.
+	ReadFrom *time.Time
+}
+
+// Event is something that a notification tells of.
+type Event string
+
+// The events. Each name starts with the kind of thing whose id the notification carries.
+const (
+	EventRequestOpened           Event = "request.opened"
+	EventRequestAwaitingApproval Event = "request.awaiting_approval"
+	EventRequestDueSoon          Event = "request.due_soon"
+	EventRequestOverdue          Event = "request.overdue"
+	EventRequestCompleted        Event = "request.completed"
+	EventRequestFailed           Event = "request.failed"
+	EventExportReady             Event = "export.ready"
+)
+
+// Events lists every event.
+var Events = []Event{
+	EventRequestOpened, EventRequestAwaitingApproval, EventRequestDueSoon, EventRequestOverdue,
+	EventRequestCompleted, EventRequestFailed, EventExportReady,
+}
+
+// Notification is one event on its way to one system.
+type Notification struct {
+	ID        int64
+	SystemID  int64
+	MessageID string
+	Event     Event
+	SubjectID int64
+	CreatedAt time.Time
+	Attempts  int
+	Cause     string
+	// DueAt is nil once the notification is delivered or given up.
+	DueAt       *time.Time
+	DeliveredAt *time.Time
+}
