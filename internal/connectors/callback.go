@@ -16,7 +16,7 @@ import (
 )
 
 // CallbackPath is where, below the base URL, a system calls back. The step's token follows it.
-const CallbackPath = "/callbacks/"
+const CallbackPath = "/callbacks"
 
 func (s *Service) callbackToken(step *models.Step) string {
 	id := strconv.FormatInt(step.ID, 10)

@@ -14,6 +14,11 @@ import (
 
 var errStepEnded = models.Errorf(models.KindConflict, "This step has already ended.")
 
+// Step returns one step of a request.
+func (s *Service) Step(ctx context.Context, caller models.Caller, requestID, stepID int64) (*models.Step, error) {
+	return findStep(s.DB.Gorm(ctx), caller, requestID, stepID)
+}
+
 // Task is a manual step with what an operator needs to carry it out.
 type Task struct {
 	Step         models.Step
@@ -93,7 +98,7 @@ func (s *Service) end(chosen *gorm.DB, state models.StepState, reason models.Ski
 
 // RetryStep makes a step's next attempt now. A step that is running or has ended is left alone.
 func (s *Service) RetryStep(ctx context.Context, caller models.Caller, requestID, stepID int64) error {
-	if _, err := findStep(s.DB.Gorm(ctx), caller, requestID, stepID); err != nil {
+	if _, err := s.Step(ctx, caller, requestID, stepID); err != nil {
 		return err
 	}
 	return s.retry(ctx, caller, gorm.Expr("id = ?", stepID))

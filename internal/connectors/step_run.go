@@ -95,7 +95,7 @@ func (c *courier) attempt(ctx context.Context, step *models.Step) (models.StepSt
 	}
 	status, failure := c.send(ctx, c.credentials, step.MessageID, message{Type: "user.erase", Timestamp: step.CreatedAt.UTC(), Data: messageData{
 		Workspace: c.workspace.Key, RequestID: step.RequestID, User: &person,
-		CallbackURL: c.Config.BaseURL + CallbackPath + c.callbackToken(step),
+		CallbackURL: c.Config.BaseURL + CallbackPath + "/" + c.callbackToken(step),
 	}})
 	switch {
 	case failure != nil:

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"userdesk/internal/app"
+	"userdesk/internal/connectors"
+	"userdesk/models"
+)
+
+const maxDefinitionBytes = 1 << 20
+
+func init() { register(systemCommand) }
+
+func systemCommand() *cobra.Command {
+	add := &cobra.Command{
+		Use:   "add FILE",
+		Short: "Add a connected system from JSON, or update the one of that name",
+		Long: "Add a connected system from a JSON file (- for standard input), or update the one of that name.\n" +
+			"The kinds are postgres-source, postgres-target, webhook, manual and notifications.\n" +
+			"It prints the system as JSON, with the signing secret if it made one. That is shown only once.",
+		Example: `  echo '{"name":"shop","kind":"postgres-target","url":"postgres://eraser:secret@db.example.com/shop",
+    "statements":["DELETE FROM customers WHERE id = @external_id"]}' | userdesk system add - --workspace acme`,
+		Args: cobra.ExactArgs(1),
+		RunE: addSystem,
+	}
+	addWorkspaceFlag(add)
+	group := &cobra.Command{Use: "system", Short: "Manage connected systems"}
+	group.AddCommand(add)
+	return group
+}
+
+type addedSystem struct {
+	ID        int64             `json:"id"`
+	Name      string            `json:"name"`
+	Kind      models.SystemKind `json:"kind"`
+	Workspace string            `json:"workspace"`
+	Outcome   string            `json:"outcome"`
+	Secret    string            `json:"secret,omitempty"`
+}
+
+func addSystem(cmd *cobra.Command, args []string) error {
+	definition, err := readDefinition(cmd, args[0])
+	if err != nil {
+		return err
+	}
+	return withWorkspace(cmd, func(a *app.App, caller models.Caller) error {
+		saved, err := a.Systems.Save(cmd.Context(), connectors.Author{Caller: caller}, definition)
+		if err != nil {
+			return err
+		}
+		if saved.Warning != "" {
+			cmd.PrintErrf("Saved, but the database could not be reached. %s\n", saved.Warning)
+		}
+		added := addedSystem{saved.System.ID, saved.System.Name, saved.System.Kind, caller.Workspace.Key, "unchanged", saved.NewSecret}
+		if saved.Created {
+			added.Outcome = "created"
+		} else if saved.Changed {
+			added.Outcome = "updated"
+		}
+		return printJSON(cmd, added)
+	})
+}
+
+func readDefinition(cmd *cobra.Command, path string) (definition models.SystemDefinition, err error) {
+	input := cmd.InOrStdin()
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return definition, err
+		}
+		defer file.Close()
+		input = file
+	}
+	data, err := io.ReadAll(io.LimitReader(input, maxDefinitionBytes+1))
+	if err != nil {
+		return definition, err
+	}
+	if len(data) > maxDefinitionBytes {
+		return definition, fmt.Errorf("%s is over the limit of 1 MiB", path)
+	}
+	return connectors.ParseDefinition(data)
+}
