@@ -1,0 +1,137 @@
+package privacy
+
+import (
+	"encoding/json"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"userdesk/internal/database"
+	"userdesk/internal/directory"
+	"userdesk/models"
+)
+
+// erasure is one request on its way through the erasing transaction.
+type erasure struct {
+	request *models.Request
+	// person is the user, or a stand-in with ID 0 for an identifier that matches nobody.
+	person *models.User
+	// subHash finds the user in a restored database, and hashes are all that goes on the suppression list.
+	subHash []byte
+	hashes  [][]byte
+	// at is when the person was first erased, which in a replay is long ago.
+	at       time.Time
+	findings Findings
+}
+
+func (s *Service) newErasures(tx *database.Tx, workspace *models.Workspace, requests []*models.Request) ([]*erasure, error) {
+	users, err := s.users.Load(tx, workspace, pluck(requests, func(r *models.Request) int64 { return r.UserID }))
+	byID, now := indexUsers(users), s.Now()
+	return pluck(requests, func(r *models.Request) *erasure {
+		if user := byID[r.UserID]; user != nil {
+			// The sub's hash comes first.
+			hashes := s.users.SuppressionHashes(workspace, directory.IdentifiersOf(user))
+			return &erasure{request: r, person: user, subHash: hashes[0], hashes: hashes, at: now}
+		}
+		return &erasure{request: r, person: standIn(r.Identifier), hashes: s.users.SuppressionHashes(workspace, everyReading(r.Identifier)), at: now}
+	}), err
+}
+
+func indexUsers(users []*models.User) map[int64]*models.User {
+	byID := make(map[int64]*models.User, len(users))
+	for _, user := range users {
+		byID[user.ID] = user
+	}
+	return byID
+}
+
+// erase takes the people out of the database, and every file that holds them out of reach.
+func (s *Service) erase(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
+	for _, step := range []func(*database.Tx, *models.Workspace, []*erasure) error{
+		s.removeUsers, s.forgetRequests, s.suppress, s.markErased,
+	} {
+		if err := step(tx, workspace, erasures); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// PurgeAt returns when the files of a user who is erased at that time leave storage.
+func (s *Service) PurgeAt(workspace *models.Workspace, r *models.Request, erasedAt time.Time) time.Time {
+	days := s.Config.FilePurgeDays
+	if workspace.FilePurgeDays != nil {
+		days = *workspace.FilePurgeDays
+	}
+	if r.PurgeNow {
+		days = 0
+	}
+	return byDueDate(erasedAt, erasedAt.AddDate(0, 0, days), r.DueOn)
+}
+
+func (s *Service) removeUsers(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
+	byPurge, now := map[time.Time][]*erasure{}, s.Now()
+	for _, e := range erasures {
+		if e.person.ID != 0 {
+			at := s.PurgeAt(workspace, e.request, now)
+			byPurge[at] = append(byPurge[at], e)
+		}
+	}
+	for purgeAt, group := range byPurge {
+		holdings, err := s.users.Remove(tx, workspace, pluck(group, func(e *erasure) *models.User { return e.person }), purgeAt)
+		if err != nil {
+			return err
+		}
+		for _, e := range group {
+			had := holdings[e.person.ID]
+			e.findings.Erased = Counts{Records: 1, Grants: had.Grants, Profiles: had.Profiles, Visits: had.Visits, Notes: had.Notes, Files: had.Files}
+		}
+	}
+	return nil
+}
+
+// removeLeftovers removes a user whom the second look still found.
+func (s *Service) removeLeftovers(tx *database.Tx, workspace *models.Workspace, r *models.Request) error {
+	users, err := s.users.Load(tx, workspace, []int64{r.UserID})
+	if err != nil || len(users) == 0 {
+		return err
+	}
+	return s.removeUsers(tx, workspace, []*erasure{{request: r, person: users[0]}})
+}
+
+func (s *Service) suppress(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
+	var hashes [][]byte
+	var owners []*erasure
+	for _, e := range erasures {
+		for _, hash := range e.hashes {
+			hashes, owners = append(hashes, hash), append(owners, e)
+		}
+	}
+	return execute(tx, pgx.NamedArgs{
+		"workspace": workspace.ID, "hashes": hashes,
+		"requests": pluck(owners, (*erasure).requestID), "times": pluck(owners, func(e *erasure) time.Time { return e.at }),
+	}, `INSERT INTO suppressions (workspace_id, hash, request_id, erased_at)
+		SELECT @workspace, * FROM unnest(@hashes::bytea[], @requests::bigint[], @times::timestamptz[])`)
+}
+
+func (e *erasure) requestID() int64 { return e.request.ID }
+
+func (s *Service) markErased(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
+	ids, findings := pluck(erasures, (*erasure).requestID), make([]string, len(erasures))
+	for i, e := range erasures {
+		encoded, err := json.Marshal(e.findings)
+		if err != nil {
+			return err
+		}
+		findings[i] = string(encoded)
+	}
+	err := execute(tx, pgx.NamedArgs{
+		"ids": ids, "findings": findings, "users": pluck(erasures, func(e *erasure) int64 { return e.person.ID }), "now": s.Now(),
+	}, `UPDATE requests SET status = 'running', erased_at = @now, updated_at = @now, erased = done.findings::json, user_id = done.user_id,
+			closed_at = NULL, ground = '', cause = '', attempts = 0, retry_at = NULL, `+blanked+`
+		FROM unnest(@ids::bigint[], @findings::text[], @users::bigint[]) done (id, findings, user_id) WHERE requests.id = done.id`, blankNotes)
+	if err != nil {
+		return err
+	}
+	return s.audit(tx, models.SystemCaller(workspace), models.EventErased, "", ids...)
+}

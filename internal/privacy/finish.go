@@ -1,0 +1,88 @@
+package privacy
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"userdesk/internal/database"
+	"userdesk/models"
+)
+
+const causeLeftovers = "The second look still found data of this person in the database. Retry removes it."
+
+// finish brings storage in line with running erasures, and completes those that wait for nothing more.
+func (s *Service) finish(ctx context.Context, workspace *models.Workspace, ids []int64) error {
+	if err := errors.Join(s.storeLedger(ctx), s.deleteExpiredPackages(ctx), s.users.PurgeDueFiles(ctx)); err != nil {
+		return s.setBack(ctx, workspace, ids, err)
+	}
+	return s.isolating(ctx, workspace, ids, func(tx *database.Tx, ids []int64) error { return s.complete(tx, workspace, ids) })
+}
+
+// secondLook reads each running erasure with what the database still has of its person.
+const secondLook = `SELECT id, reference, regulation, received_on, due_on, extended, approved, created_at, erased_at, erased::text,
+		EXISTS (SELECT FROM users WHERE id = requests.user_id OFFSET 0) OR EXISTS (SELECT FROM grants WHERE user_id = requests.user_id OFFSET 0)
+			OR EXISTS (SELECT FROM visits WHERE user_id = requests.user_id OFFSET 0) OR EXISTS (SELECT FROM notes WHERE user_id = requests.user_id OFFSET 0)
+			OR EXISTS (SELECT FROM user_files WHERE user_id = requests.user_id OFFSET 0)
+			OR EXISTS (SELECT FROM requests other WHERE user_id = requests.user_id AND requests.user_id <> 0 AND identifier || ticket || note <> '' OFFSET 0),
+		waiting.files, coalesce(waiting.last, erased_at)
+	FROM requests, LATERAL (SELECT count(*) AS files, max(purge_at) AS last FROM file_purges WHERE user_id = requests.user_id) waiting
+	WHERE id = ANY(@ids) AND status = 'running'`
+
+// complete looks again, and issues the receipt of each erasure of which nothing is left.
+func (s *Service) complete(tx *database.Tx, workspace *models.Workspace, ids []int64) error {
+	var receipts []*Receipt
+	var done, incomplete []int64
+	var failures error
+	var id int64
+	var receivedOn, dueOn time.Time
+	var findings []byte
+	var leftovers bool
+	var files PendingFiles
+	now := s.Now()
+	read := Receipt{Version: receiptVersion, Workspace: workspace.Key, CompletedAt: now, Kept: kept}
+	err := eachRow(tx, secondLook, pgx.NamedArgs{"ids": ids}, []any{
+		&id, &read.Reference, &read.Regulation, &receivedOn, &dueOn, &read.Extended, &read.Approved, &read.OpenedAt, &read.ErasedAt,
+		&findings, &leftovers, &files.Count, &files.PurgeBy,
+	}, func() {
+		if leftovers {
+			incomplete = append(incomplete, id)
+			return
+		}
+		receipt := read
+		receipt.ReceivedOn, receipt.DueOn = receivedOn.Format(time.DateOnly), dueOn.Format(time.DateOnly)
+		if files.Count > 0 {
+			receipt.FilesAwaitingPurge = files
+		}
+		failures = errors.Join(failures, json.Unmarshal(findings, &receipt.Findings))
+		done, receipts = append(done, id), append(receipts, &receipt)
+	})
+	if err := errors.Join(err, failures); err != nil {
+		return err
+	}
+	if err := s.fail(tx, workspace, causeLeftovers, incomplete...); err != nil || len(done) == 0 {
+		return err
+	}
+	documents, err := s.signAll(receipts)
+	if err != nil {
+		return err
+	}
+	err = execute(tx, pgx.NamedArgs{"ids": done, "documents": documents},
+		"INSERT INTO receipts (request_id, document) SELECT * FROM unnest(@ids::bigint[], @documents::text[])")
+	if err != nil {
+		return err
+	}
+	return s.markCompleted(tx, workspace, now, done...)
+}
+
+func (s *Service) markCompleted(tx *database.Tx, workspace *models.Workspace, at time.Time, ids ...int64) error {
+	err := execute(tx, pgx.NamedArgs{"ids": ids, "now": at},
+		"UPDATE requests SET status = 'completed', closed_at = @now, updated_at = @now, erased = NULL, cause = '' WHERE id = ANY(@ids)")
+	if err != nil {
+		return err
+	}
+	return s.audit(tx, models.SystemCaller(workspace), models.EventCompleted, "", ids...)
+}

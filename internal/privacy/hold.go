@@ -1,0 +1,122 @@
+package privacy
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"userdesk/internal/audit"
+	"userdesk/internal/database"
+	"userdesk/models"
+)
+
+// Standing is what a user's profile shows of requests and safeguards.
+type Standing struct {
+	User *models.User
+	// Requests are the user's, newest first, and Erasure is the open one among them, if any.
+	Requests []*models.Request
+	Erasure  *models.Request
+	Hold     *models.Hold
+}
+
+// StandingOf loads a user's standing.
+func (s *Service) StandingOf(ctx context.Context, workspace *models.Workspace, user *models.User) (*Standing, error) {
+	standing := &Standing{User: user}
+	if err := requestsOf(s.DB.Gorm(ctx), workspace).Select(requestColumns).Order("id DESC").Find(&standing.Requests, "user_id = ?", user.ID).Error; err != nil {
+		return nil, err
+	}
+	for _, r := range standing.Requests {
+		if r.Type == models.RequestErasure && r.Open() {
+			standing.Erasure = r
+		}
+	}
+	var holds []*models.Hold
+	err := s.DB.Gorm(ctx).Find(&holds, "user_id = ? AND workspace_id = ?", user.ID, workspace.ID).Error
+	standing.Hold = cmp.Or(holds...)
+	return standing, err
+}
+
+// changeUser lends apply the user as they are under the write lock.
+func (s *Service) changeUser(ctx context.Context, caller models.Caller, user *models.User, apply func(*database.Tx, *models.User) error) error {
+	return s.locked(ctx, caller.Workspace, func(tx *database.Tx) error {
+		users, err := s.users.Load(tx, caller.Workspace, []int64{user.ID})
+		if err != nil {
+			return err
+		}
+		if len(users) == 0 {
+			return models.NotFound("user")
+		}
+		return apply(tx, users[0])
+	})
+}
+
+func (s *Service) auditUser(tx *database.Tx, caller models.Caller, user *models.User, action, ground string) error {
+	return s.Audit.Record(tx.DB, caller, audit.Event{Action: action, Subject: models.SubjectUser, SubjectID: user.ID, Detail: ground})
+}
+
+// PlaceHold blocks a user's erasure, on one of HoldGrounds.
+func (s *Service) PlaceHold(ctx context.Context, caller models.Caller, user *models.User, ground, note string) error {
+	if err := cmp.Or(HoldGrounds.check("ground", ground), checkTyped("note", "The note", note, MaxNoteLength)); err != nil {
+		return err
+	}
+	return s.changeUser(ctx, caller, user, func(tx *database.Tx, user *models.User) error {
+		err := tx.Create(&models.Hold{UserID: user.ID, WorkspaceID: caller.Workspace.ID, Ground: ground, Note: note, Author: caller.Actor}).Error
+		if database.HasCode(err, database.UniqueViolation) {
+			return conflict("This user is already under a legal hold.")
+		} else if err != nil {
+			return err
+		}
+		return s.recordHold(tx, caller, user, "hold.placed", event{kind: models.EventHeld, detail: ground})
+	})
+}
+
+// LiftHold ends a user's hold. An erasure that waited for it, and is due, starts at once.
+func (s *Service) LiftHold(ctx context.Context, caller models.Caller, user *models.User) error {
+	return s.changeUser(ctx, caller, user, func(tx *database.Tx, user *models.User) error {
+		if lifted := tx.Delete(&models.Hold{UserID: user.ID}); lifted.Error != nil || lifted.RowsAffected == 0 {
+			return lifted.Error
+		}
+		if err := s.recordHold(tx, caller, user, "hold.lifted", event{kind: models.EventReleased}); err != nil {
+			return err
+		}
+		return s.Jobs.Enqueue(tx, erasureJob{caller.Workspace.ID})
+	})
+}
+
+func (s *Service) recordHold(tx *database.Tx, caller models.Caller, user *models.User, action string, e event) error {
+	waiting, err := selectIDs(tx, "SELECT id FROM requests WHERE user_id = @user AND "+isOpenErasure, pgx.NamedArgs{"user": user.ID})
+	if err != nil {
+		return err
+	}
+	if err := s.record(tx, caller, e, waiting...); err != nil {
+		return err
+	}
+	return s.auditUser(tx, caller, user, action, e.detail)
+}
+
+// Restrict keeps a user out of bulk exports, API listings and updates, on one of RestrictionGrounds.
+func (s *Service) Restrict(ctx context.Context, caller models.Caller, user *models.User, ground string) error {
+	if err := RestrictionGrounds.check("ground", ground); err != nil {
+		return err
+	}
+	return s.setRestriction(ctx, caller, user, s.Now(), "restriction.placed", ground)
+}
+
+// LiftRestriction reverses Restrict.
+func (s *Service) LiftRestriction(ctx context.Context, caller models.Caller, user *models.User) error {
+	return s.setRestriction(ctx, caller, user, time.Time{}, "restriction.lifted", "")
+}
+
+func (s *Service) setRestriction(ctx context.Context, caller models.Caller, user *models.User, since time.Time, action, ground string) error {
+	return s.changeUser(ctx, caller, user, func(tx *database.Tx, user *models.User) error {
+		if user.Restricted() != since.IsZero() {
+			return nil
+		}
+		if err := s.users.SetRestrictedAt(tx, caller.Workspace, user.ID, since); err != nil {
+			return err
+		}
+		return s.auditUser(tx, caller, user, action, ground)
+	})
+}

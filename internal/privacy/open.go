@@ -1,0 +1,227 @@
+package privacy
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/hex"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"userdesk/internal/database"
+	"userdesk/models"
+)
+
+// CodeAlreadyOpen is the code of the conflict when a person already has an open erasure.
+const CodeAlreadyOpen = "already_open"
+
+// The most characters in a ticket reference and in a note or reason.
+const (
+	MaxTicketLength = 200
+	MaxNoteLength   = 2000
+)
+
+// Opening describes a new request, apart from whom it is about.
+type Opening struct {
+	Type models.RequestType
+	// Regulation is the GDPR by default.
+	Regulation models.Regulation
+	// ReceivedOn is today by default.
+	ReceivedOn    time.Time
+	Channel       string
+	IdentityCheck string
+	Ticket        string
+	Note          string
+	// RunAt replaces the grace period of an erasure, or puts off an access package. It is cut short at the due date.
+	RunAt time.Time
+	// RunNow skips the grace period and purges the user's files at once. Approval and holds still bind.
+	RunNow bool
+	// ByIDOnly never reads the identifier as an email.
+	ByIDOnly bool
+}
+
+// Draft checks an opening and returns the request that it would make, with its due date and start.
+func (s *Service) Draft(caller models.Caller, o Opening) (*models.Request, error) {
+	now := s.Now()
+	r := &models.Request{
+		WorkspaceID: caller.Workspace.ID, Type: o.Type, Status: models.RequestScheduled, Regulation: cmp.Or(o.Regulation, models.GDPR),
+		Channel: o.Channel, IdentityCheck: o.IdentityCheck, Ticket: o.Ticket, Note: o.Note, ByIDOnly: o.ByIDOnly, Author: caller.Actor,
+		CreatedAt: now, UpdatedAt: now, ReceivedOn: models.DayOf(cmp.Or(o.ReceivedOn, now)), RunAt: o.RunAt,
+		PurgeNow: o.RunNow && o.Type == models.RequestErasure,
+	}
+	if caller.Actor.Kind == models.ActorOperator {
+		r.OwnerID = caller.Actor.Ref
+	} else if caller.Actor.Kind == models.ActorKey {
+		r.Channel = cmp.Or(r.Channel, channelAPI)
+	}
+	if err := cmp.Or(
+		Types.check("type", string(r.Type)), Regulations.check("regulation", string(r.Regulation)),
+		Channels.checkOptional("channel", r.Channel), IdentityChecks.checkOptional("identity_check", r.IdentityCheck),
+		checkTyped("ticket", "The ticket reference", r.Ticket, MaxTicketLength), checkTyped("note", "The note", r.Note, MaxNoteLength),
+	); err != nil {
+		return nil, err
+	}
+	switch {
+	case r.ReceivedOn.After(now):
+		return nil, models.Invalid("received_on", "The date received cannot be later than today, %s in UTC.", now.Format(time.DateOnly))
+	case r.PurgeNow && !mayHasten(caller):
+		return nil, errNeedsManager
+	case o.RunNow:
+		r.RunAt = now
+	case r.RunAt.IsZero() && r.Type == models.RequestErasure:
+		r.RunAt = now.AddDate(0, 0, caller.Workspace.GraceDays)
+	}
+	r.DueOn = DueOn(r.Regulation, r.ReceivedOn, false)
+	r.RunAt = byDueDate(now, r.RunAt, r.DueOn)
+	return r, nil
+}
+
+var errNeedsManager = models.Errorf(models.KindForbidden, "Only a manager can erase now. You can schedule the erasure instead.")
+
+func mayHasten(caller models.Caller) bool {
+	return caller.Actor.Kind != models.ActorOperator || caller.Role.AtLeast(models.RoleManager)
+}
+
+func checkTyped(field, what, text string, limit int) error {
+	if models.CheckText(field, text, limit) != nil {
+		return models.Invalid(field, "%s must be text of at most %d characters.", what, limit)
+	}
+	return nil
+}
+
+// Open opens a request about the person whom identifier names: by sub, external id or email. It may name nobody.
+// Its conflicts have the code CodeAlreadyOpen, or directory.CodeAmbiguous with the candidates.
+func (s *Service) Open(ctx context.Context, caller models.Caller, identifier string, o Opening) (request *models.Request, err error) {
+	err = s.open(ctx, caller, []string{identifier}, o, func(matches []Match) error { return matches[0].refusal() },
+		func(tx *database.Tx, opened []*models.Request) error {
+			request, err = loadRequest(tx.DB, caller.Workspace, opened[0].ID)
+			return err
+		})
+	return request, err
+}
+
+// OpenAll opens a request for each identifier that is matched or unmatched, and returns their ids.
+// It opens none unless the identifiers still name what the preview with that fingerprint showed.
+func (s *Service) OpenAll(ctx context.Context, caller models.Caller, identifiers []string, fingerprint string, o Opening) (ids []int64, err error) {
+	err = s.open(ctx, caller, identifiers, o, func(matches []Match) error {
+		if s.Fingerprint(matches) != fingerprint {
+			return models.Errorf(models.KindConflict, "The matches have changed since you checked them. Look through them again, then confirm.")
+		}
+		return nil
+	}, func(_ *database.Tx, opened []*models.Request) error {
+		ids = idsOf(opened)
+		return nil
+	})
+	return ids, err
+}
+
+// Fingerprint names the result of a preview.
+func (s *Service) Fingerprint(matches []Match) string {
+	parts := pluck(matches, func(m Match) string {
+		return string(m.Outcome) + " " + strconv.FormatInt(m.userID(), 10) + " " + m.Identifier
+	})
+	return hex.EncodeToString(s.Keyring.Hash("request preview", parts...))
+}
+
+func (s *Service) open(ctx context.Context, caller models.Caller, identifiers []string, o Opening,
+	accept func([]Match) error, report func(*database.Tx, []*models.Request) error,
+) error {
+	draft, err := s.Draft(caller, o)
+	if err != nil {
+		return err
+	}
+	matches, err := newMatches(identifiers, o.ByIDOnly)
+	if err != nil {
+		return err
+	}
+	return s.locked(ctx, caller.Workspace, func(tx *database.Tx) error {
+		if err := s.sortOut(tx, caller.Workspace, draft.Type, matches); err != nil {
+			return err
+		}
+		if err := accept(matches); err != nil {
+			return err
+		}
+		opened, err := s.insert(tx, caller.Workspace, draft, matches)
+		if err != nil {
+			return err
+		}
+		if len(opened) == 0 {
+			return models.Invalid("user", "None of these identifiers can get a new request.")
+		}
+		if err := s.announce(tx, caller, opened); err != nil {
+			return err
+		}
+		return report(tx, opened)
+	})
+}
+
+// insert stores a copy of draft for each match that can get a request.
+func (s *Service) insert(tx *database.Tx, workspace *models.Workspace, draft *models.Request, matches []Match) ([]*models.Request, error) {
+	var requests []*models.Request
+	var keys []string
+	for _, m := range matches {
+		if m.Outcome != Matched && m.Outcome != Unmatched {
+			continue
+		}
+		r, key := *draft, ""
+		r.Reference, r.UserID, r.Identifier = newReference(), m.userID(), m.Identifier
+		if m.Outcome == Unmatched {
+			key = m.key()
+		}
+		requests, keys = append(requests, &r), append(keys, key)
+	}
+	ids, err := selectIDs(tx, `INSERT INTO requests (workspace_id, reference, type, status, regulation, channel, identity_check, user_id, identifier,
+			unmatched_key, by_id_only, ticket, ticket_hash, note, author_kind, author_ref, owner_id, created_at, updated_at, received_on, due_on, run_at, purge_now)
+		SELECT @workspace, reference, @type, 'scheduled', @regulation, @channel, @check, user_id, identifier,
+			key, @by_id, @ticket, @ticket_hash, @note, @author_kind, @author_ref, @owner, @now, @now, @received, @due, @run_at, @purge_now
+		FROM unnest(@references::text[], @users::bigint[], @identifiers::text[], @keys::text[]) opened (reference, user_id, identifier, key)
+		RETURNING id`, pgx.NamedArgs{
+		"workspace": workspace.ID, "type": draft.Type, "regulation": draft.Regulation, "channel": draft.Channel, "check": draft.IdentityCheck,
+		"by_id": draft.ByIDOnly, "ticket": draft.Ticket, "ticket_hash": s.ticketHash(workspace, draft.Ticket), "note": draft.Note,
+		"author_kind": draft.Author.Kind, "author_ref": draft.Author.Ref, "owner": draft.OwnerID, "now": draft.CreatedAt,
+		"received": draft.ReceivedOn, "due": draft.DueOn, "run_at": draft.RunAt, "purge_now": draft.PurgeNow, "keys": keys,
+		"references":  pluck(requests, func(r *models.Request) string { return r.Reference }),
+		"users":       pluck(requests, func(r *models.Request) int64 { return r.UserID }),
+		"identifiers": pluck(requests, func(r *models.Request) string { return r.Identifier }),
+	})
+	for i, id := range ids {
+		requests[i].ID = id
+	}
+	return requests, err
+}
+
+// announce shows new requests, which share all but their person, on profiles, in the audit log and to the workers.
+func (s *Service) announce(tx *database.Tx, caller models.Caller, opened []*models.Request) error {
+	first := opened[0]
+	if err := s.audit(tx, caller, models.EventOpened, string(first.Type), idsOf(opened)...); err != nil {
+		return err
+	}
+	if first.Type == models.RequestErasure {
+		userIDs := pluck(opened, func(r *models.Request) int64 { return r.UserID })
+		if err := s.users.SetDeleteAt(tx, caller.Workspace, userIDs, first.RunAt); err != nil {
+			return err
+		}
+	}
+	return s.wake(tx, opened...)
+}
+
+// newReference has 60 random bits, and no letter that could be taken for another.
+func newReference() string {
+	const alphabet = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+	text := make([]byte, 12)
+	rand.Read(text)
+	for i, b := range text {
+		text[i] = alphabet[int(b)%len(alphabet)]
+	}
+	return "REQ-" + string(text[:6]) + "-" + string(text[6:])
+}
+
+func (s *Service) ticketHash(workspace *models.Workspace, ticket string) []byte {
+	if ticket = strings.TrimSpace(ticket); ticket == "" {
+		return nil
+	}
+	return s.Keyring.Hash("request ticket", workspace.Key, strings.ToLower(ticket))
+}

@@ -1,0 +1,169 @@
+package privacy
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"userdesk/internal/database"
+	"userdesk/internal/directory"
+	"userdesk/models"
+)
+
+// Replayed counts what a replay did.
+type Replayed struct {
+	// Erasures and Liftings were in the ledger but not in the database.
+	Erasures int `json:"erasures"`
+	Liftings int `json:"liftings"`
+	// Users is how many people the restored database had brought back.
+	Users int `json:"users_erased"`
+}
+
+type missedFile struct {
+	key string
+	ledgerFile
+}
+
+// Replay repeats, in order, each erasure and lifting that the ledger has and the database does not. When it returns the
+// people are gone and every file that holds them is out of reach; RunErasures or a worker does the rest. Nodes can run it at once.
+func (s *Service) Replay(ctx context.Context) (Replayed, error) {
+	var replayed Replayed
+	missed, err := s.missedFiles(ctx)
+	if err != nil {
+		return replayed, fmt.Errorf("read the erasure ledger: %w", err)
+	}
+	for key, files := range missed {
+		workspace, err := s.WorkspaceByKey(ctx, key)
+		if models.IsKind(err, models.KindNotFound) {
+			continue // Younger than the backup. Its files wait until it is made again.
+		} else if err != nil {
+			return replayed, err
+		}
+		userIDs, err := s.findBySubHash(ctx, workspace, files)
+		if err != nil {
+			return replayed, err
+		}
+		for _, file := range files {
+			err := s.locked(ctx, workspace, func(tx *database.Tx) error { return s.replayFile(tx, workspace, file, userIDs, &replayed) })
+			if err != nil {
+				return replayed, fmt.Errorf("replay %s: %w", file.key, err)
+			}
+		}
+	}
+	return replayed, nil
+}
+
+// missedFiles returns them by workspace key. A file gets its row before it is stored, so one being written is never among them.
+func (s *Service) missedFiles(ctx context.Context) (map[string][]missedFile, error) {
+	var keys, unknown []string
+	for entry, err := range s.Blobs.List(ctx, ledgerPrefix) {
+		if err != nil {
+			return nil, err
+		}
+		keys = append(keys, entry.Key)
+	}
+	err := s.DB.Transact(ctx, func(tx *database.Tx) error {
+		var key string
+		return eachRow(tx, "SELECT unnest(@keys::text[]) EXCEPT SELECT key FROM ledger_files", pgx.NamedArgs{"keys": keys},
+			[]any{&key}, func() { unknown = append(unknown, key) })
+	})
+	if err != nil {
+		return nil, err
+	}
+	slices.Sort(unknown)
+	missed := map[string][]missedFile{}
+	for _, key := range unknown {
+		file := missedFile{key: key}
+		content, err := s.Blobs.Get(ctx, key)
+		if err == nil {
+			err = json.Unmarshal(content, &file.ledgerFile)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", key, err)
+		}
+		if file.Version > ledgerVersion {
+			return nil, fmt.Errorf("%s was written by a newer Userdesk", key)
+		}
+		missed[file.Workspace] = append(missed[file.Workspace], file)
+	}
+	return missed, nil
+}
+
+// findBySubHash hashes every sub of the workspace, which is the price of a ledger that names nobody. Only a restore pays it.
+func (s *Service) findBySubHash(ctx context.Context, workspace *models.Workspace, files []missedFile) (map[string]int64, error) {
+	userIDs := map[string]int64{}
+	for _, file := range files {
+		for _, entry := range file.Erased {
+			userIDs[string(entry.SubHash)] = 0
+		}
+	}
+	return userIDs, s.DB.Snapshot(ctx, func(tx *database.Tx) error {
+		var id int64
+		subs := make([]string, 1)
+		return eachRow(tx, "SELECT id, sub::text FROM users WHERE workspace_id = @workspace", pgx.NamedArgs{"workspace": workspace.ID}, []any{&id, &subs[0]}, func() {
+			hash := string(s.users.SuppressionHashes(workspace, directory.Identifiers{Subs: subs})[0])
+			if _, wanted := userIDs[hash]; wanted {
+				userIDs[hash] = id
+			}
+		})
+	})
+}
+
+func (s *Service) replayFile(tx *database.Tx, workspace *models.Workspace, file missedFile, userIDs map[string]int64, replayed *Replayed) error {
+	noted := tx.Exec("INSERT INTO ledger_files (key, workspace_id, written_at) VALUES (?, ?, ?) ON CONFLICT DO NOTHING", file.key, workspace.ID, file.At)
+	if noted.Error != nil || noted.RowsAffected == 0 {
+		return noted.Error
+	}
+	system := models.SystemCaller(workspace)
+	if len(file.Lifted) > 0 {
+		lifted, err := s.endSuppression(tx, system, "SELECT id FROM requests WHERE reference = ANY(@references)", pgx.NamedArgs{"references": file.Lifted})
+		replayed.Liftings += len(lifted)
+		return err
+	}
+	requestIDs, err := s.restoreRequests(tx, workspace, file)
+	if err != nil {
+		return err
+	}
+	users, err := s.users.Load(tx, workspace, pluck(file.Erased, func(entry ledgerEntry) int64 { return userIDs[string(entry.SubHash)] }))
+	if err != nil {
+		return err
+	}
+	byID := indexUsers(users)
+	erasures := pluck(file.Erased, func(entry ledgerEntry) *erasure {
+		return &erasure{
+			request: &models.Request{ID: requestIDs[entry.Reference], Reference: entry.Reference, DueOn: entry.DueOn, PurgeNow: true},
+			person:  cmp.Or(byID[userIDs[string(entry.SubHash)]], &models.User{}),
+			hashes:  entry.Hashes, at: file.At, findings: Findings{FirstErasedAt: file.At},
+		}
+	})
+	replayed.Erasures, replayed.Users = replayed.Erasures+len(erasures), replayed.Users+len(users)
+	if err := s.record(tx, system, event{kind: models.EventReplayed}, pluck(erasures, (*erasure).requestID)...); err != nil {
+		return err
+	}
+	return s.erase(tx, workspace, erasures)
+}
+
+// restoreRequests puts back the requests that are younger than the backup, and returns every one's id by its reference.
+// Each gets the id that it had unless that is taken, and no later request will get one of them.
+func (s *Service) restoreRequests(tx *database.Tx, workspace *models.Workspace, file missedFile) (map[string]int64, error) {
+	args := pgx.NamedArgs{"workspace": workspace.ID, "at": file.At, "entries": file.Erased}
+	const entries = "json_to_recordset(@entries) entry (id bigint, reference text, regulation text, received_on timestamptz, due_on timestamptz)"
+	err := execute(tx, args,
+		"SELECT setval('requests_id_seq', greatest(max(id), (SELECT last_value FROM requests_id_seq))) FROM "+entries,
+		`INSERT INTO requests (id, workspace_id, reference, type, status, regulation, user_id, author_kind, author_ref, created_at, updated_at, received_on, due_on, run_at)
+		SELECT CASE WHEN EXISTS (SELECT FROM requests WHERE id = entry.id) THEN nextval('requests_id_seq') ELSE id END,
+			@workspace, reference, 'erasure', 'running', regulation, 0, 'system', 0, @at, @at, received_on, due_on, @at
+		FROM `+entries+" ON CONFLICT (reference) DO NOTHING")
+	if err != nil {
+		return nil, err
+	}
+	ids := map[string]int64{}
+	var id int64
+	var reference string
+	return ids, eachRow(tx, "SELECT requests.id, reference FROM requests JOIN "+entries+" USING (reference)", args,
+		[]any{&id, &reference}, func() { ids[reference] = id })
+}
