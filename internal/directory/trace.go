@@ -1,0 +1,172 @@
+package directory
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"userdesk/internal/database"
+	"userdesk/internal/fields"
+	"userdesk/models"
+)
+
+const (
+	// crowd is how many other users must meet a condition for it to say nothing about one person.
+	crowd = 5
+	// probeMilliseconds bounds one look at the directory, as writes wait meanwhile. A slower condition is taken out.
+	probeMilliseconds = 3000
+)
+
+// Trace recognises the people of one erasure in what operators have typed and saved.
+// It works in the erasure's transaction, before Remove.
+type Trace struct {
+	service *Service
+	tx      *database.Tx
+	caller  models.Caller
+	users   []*models.User
+	subs    map[string]bool
+	// phrases is filled on first use.
+	phrases map[string]*phrase
+	probed  map[string]bool
+}
+
+// TraceOf returns the trace of those people. One who is not in the directory has the ID 0, and only identifiers.
+func (s *Service) TraceOf(tx *database.Tx, workspace *models.Workspace, users []*models.User) *Trace {
+	t := &Trace{service: s, tx: tx, caller: models.SystemCaller(workspace), users: users, subs: map[string]bool{}, probed: map[string]bool{}}
+	for _, u := range users {
+		t.subs[u.Sub] = true
+	}
+	return t
+}
+
+// Scrubbed says what Scrub did to a query.
+type Scrubbed uint8
+
+// The outcomes of Scrub.
+const (
+	Untouched Scrubbed = iota
+	// Narrowed means that only the people themselves were taken out of a selection.
+	Narrowed
+	// Widened means that a condition is gone: the query now finds users that it was not meant to.
+	Widened
+)
+
+// Scrub takes out of a query whatever names these people, or finds them and hardly anyone else.
+func (t *Trace) Scrub(q *Query) (Scrubbed, error) {
+	before := *q
+	var failures []error
+	telling := func(found bool, err error) bool {
+		failures = append(failures, err)
+		return found
+	}
+	if q.Text != "" && (telling(t.NamedIn(q.Text)) || telling(t.singlesOut(Query{Text: q.Text}, crowd))) {
+		q.Text = ""
+	}
+	if q.Substring != "" && (telling(t.NamedIn(q.Substring)) || telling(t.singlesOut(Query{Substring: q.Substring}, crowd))) {
+		q.Substring = ""
+	}
+	q.Filters = slices.DeleteFunc(slices.Clone(q.Filters), func(f Filter) bool { return telling(t.inFilter(f)) })
+	q.AnyProfile = slices.DeleteFunc(slices.Clone(q.AnyProfile), func(appID string) bool { return telling(t.NamedIn(appID)) })
+	if telling(t.NamedInPointer(q.Sort.Field)) {
+		q.Sort = Sort{}
+	}
+	// Conditions that are each common can together fit one person.
+	if together := (Query{Text: q.Text, Filters: q.Filters}); conditions(together) > 1 && telling(t.singlesOut(together, 1)) {
+		q.Text, q.Filters = "", nil
+	}
+	q.Subs = slices.DeleteFunc(slices.Clone(q.Subs), func(selected string) bool {
+		sub, _ := fields.ParseSub(selected)
+		return t.subs[sub]
+	})
+	switch err := errors.Join(failures...); {
+	case conditions(*q) < conditions(before):
+		return Widened, err
+	case len(q.Subs) < len(before.Subs) || q.Sort != before.Sort:
+		return Narrowed, err
+	default:
+		return Untouched, err
+	}
+}
+
+func conditions(q Query) int {
+	return min(len(q.Text), 1) + min(len(q.Substring), 1) + min(len(q.Subs), 1) + len(q.Filters) + len(q.AnyProfile)
+}
+
+func (t *Trace) inFilter(f Filter) (bool, error) {
+	if named, err := t.NamedInPointer(f.Field); named || err != nil {
+		return named, err
+	}
+	if !holdsOwnWords(f.Field) {
+		return false, nil
+	}
+	// Whichever way a filter compares, it is the value that may be the person's.
+	operator := Is
+	switch f.Operator {
+	case Contains, NotContains:
+		operator = Contains
+	case StartsWith, EndsWith, Matches:
+		operator = f.Operator
+	default:
+	}
+	for _, value := range f.Values {
+		found, err := t.NamedIn(value)
+		if !found && err == nil {
+			found, err = t.singlesOut(Query{Filters: []Filter{{Field: f.Field, Operator: operator, Values: []string{value}}}}, crowd)
+		}
+		if found || err != nil {
+			return found, err
+		}
+	}
+	return false, nil
+}
+
+// holdsOwnWords is false for flags, counts, times and fixed choices, whose values name nobody.
+func holdsOwnWords(pointer string) bool {
+	if part := fields.FindGrantField(pointer); part != nil {
+		return part.Choices == nil && part.Type() != fields.TypeTime
+	}
+	f := fields.Lookup(pointer)
+	return f == nil || (f.Type != fields.TypeBool && f.Type != fields.TypeCount && f.Type != fields.TypeTime)
+}
+
+// singlesOut reports whether a query finds one of these people, and fewer than that many others.
+func (t *Trace) singlesOut(q Query, others int) (bool, error) {
+	encoded, err := json.Marshal(q)
+	if err != nil {
+		return false, err
+	}
+	key := fmt.Sprint(others, string(encoded))
+	if found, known := t.probed[key]; known {
+		return found, nil
+	}
+	q.Restricted = WithRestricted
+	found := false
+	// What does not compile finds nobody.
+	if p, invalid := t.service.compile(t.caller, q); invalid == nil {
+		found, err = t.probe(p, others)
+	}
+	t.probed[key] = found
+	return found, err
+}
+
+func (t *Trace) probe(p *plan, others int) (found bool, err error) {
+	ids, most := p.bind(idsOf(t.users))+"::bigint[]", p.bind(int64(others))+"::bigint"
+	sql := "SELECT CASE WHEN EXISTS (SELECT FROM users u WHERE u.id = ANY(" + ids + ") AND " + unindexed(p.where()) + ")" +
+		" THEN (SELECT count(*) FROM (SELECT FROM users u WHERE " + p.where() + " AND u.id <> ALL(" + ids + ") LIMIT " + most + ") others) < " + most +
+		" ELSE false END"
+	err = t.tx.Pgx(func(conn *pgx.Conn) error {
+		ctx := t.tx.Context()
+		// A saved pattern that fails or takes too long must not fail the erasure.
+		if _, err := conn.Exec(ctx, fmt.Sprintf("SAVEPOINT probe; SET LOCAL statement_timeout = %d", probeMilliseconds)); err != nil {
+			return err
+		}
+		answer, failure := pgx.CollectExactlyOneRow(p.query(ctx, conn, sql), pgx.RowTo[bool])
+		found = answer || failure != nil
+		_, err := conn.Exec(ctx, "ROLLBACK TO probe; RELEASE probe")
+		return err
+	})
+	return found, err
+}
