@@ -21,13 +21,14 @@ func erase(t *testing.T, a *testenv.App, user *models.User, purgeAt time.Time) (
 	testenv.OK(t, a.DB.Transact(t.Context(), func(tx *database.Tx) error {
 		_, err := a.Users.LockWrites(tx, a.Acme)
 		testenv.OK(t, err)
+		testenv.OK(t, a.Users.TraceOf(tx, a.Acme, []*models.User{user}).ForgetSearches())
 		holdings, err := a.Users.Remove(tx, a.Acme, []*models.User{user}, purgeAt)
 		testenv.OK(t, err)
 		held = holdings[user.ID]
 		for _, hash := range a.Users.SuppressionHashes(a.Acme, directory.IdentifiersOf(user)) {
 			testenv.OK(t, tx.Create(&models.Suppression{WorkspaceID: a.Acme.ID, Hash: hash, RequestID: 1}).Error)
 		}
-		return a.Users.ForgetSearches(tx, a.Acme, []*models.User{user})
+		return nil
 	}))
 	return held
 }

@@ -75,23 +75,34 @@ func (s *Service) DeleteSearch(ctx context.Context, caller models.Caller, id int
 	})
 }
 
-// ForgetSearches deletes the saved searches that are about users whom tx has just removed, and renames those that only name them.
-func (s *Service) ForgetSearches(tx *database.Tx, workspace *models.Workspace, removed []*models.User) error {
+// ForgetSearches deletes the saved searches that are about these people, and renames those that only name them.
+func (t *Trace) ForgetSearches() error {
 	var saved []SavedSearch
-	if err := tx.Find(&saved, "workspace_id = ?", workspace.ID).Error; err != nil || len(saved) == 0 {
+	if err := t.tx.Find(&saved, "workspace_id = ?", t.caller.Workspace.ID).Error; err != nil {
 		return err
 	}
-	traces := s.TracesOf(tx, workspace, removed)
 	for _, search := range saved {
-		about, err := traces.InQuery(search.Query)
-		if about {
-			err = tx.Delete(&search).Error
-		} else if err == nil && traces.InText(search.Name) {
-			err = tx.Model(&search).Update("name", fmt.Sprintf("Search %d (renamed by an erasure)", search.ID)).Error
-		}
-		if err != nil {
+		if err := t.forgetSearch(&search); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (t *Trace) forgetSearch(search *SavedSearch) error {
+	outcome, err := t.Scrub(&search.Query)
+	if err != nil {
+		return err
+	}
+	if outcome == Widened {
+		return t.tx.Delete(search).Error
+	}
+	named, err := t.NamedIn(search.Name)
+	if err != nil || !named && outcome == Untouched {
+		return err
+	}
+	if named {
+		search.Name = fmt.Sprintf("Search %d (renamed by an erasure)", search.ID)
+	}
+	return t.tx.Model(search).Select("name", "query").Updates(search).Error
 }

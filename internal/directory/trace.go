@@ -15,6 +15,7 @@ import (
 
 const (
 	// crowd is how many other users must meet a condition for it to say nothing about one person.
+	// In a small workspace a tenth of its users will do.
 	crowd = 5
 	// probeMilliseconds bounds one look at the directory, as writes wait meanwhile. A slower condition is taken out.
 	probeMilliseconds = 3000
@@ -99,6 +100,11 @@ func (t *Trace) inFilter(f Filter) (bool, error) {
 	if named, err := t.NamedInPointer(f.Field); named || err != nil {
 		return named, err
 	}
+	if custom := fields.Find(f.Field); custom != nil && custom.Custom() {
+		if theirsAlone, err := t.singlesOut(Query{Filters: []Filter{{Field: f.Field, Operator: IsSet}}}, 1); theirsAlone || err != nil {
+			return theirsAlone, err
+		}
+	}
 	if !holdsOwnWords(f.Field) {
 		return false, nil
 	}
@@ -153,7 +159,8 @@ func (t *Trace) singlesOut(q Query, others int) (bool, error) {
 }
 
 func (t *Trace) probe(p *plan, others int) (found bool, err error) {
-	ids, most := p.bind(idsOf(t.users))+"::bigint[]", p.bind(int64(others))+"::bigint"
+	ids := p.bind(idsOf(t.users)) + "::bigint[]"
+	most := fmt.Sprintf("(SELECT least(%d, greatest(1, sum(user_count)::bigint / 10)) FROM sign_up_days u WHERE %s)", others, p.scope)
 	sql := "SELECT CASE WHEN EXISTS (SELECT FROM users u WHERE u.id = ANY(" + ids + ") AND " + unindexed(p.where()) + ")" +
 		" THEN (SELECT count(*) FROM (SELECT FROM users u WHERE " + p.where() + " AND u.id <> ALL(" + ids + ") LIMIT " + most + ") others) < " + most +
 		" ELSE false END"

@@ -44,7 +44,7 @@ func (s *Service) Yield(ctx context.Context, workspace *models.Workspace) error 
 	}
 }
 
-// Forget takes people out of the workspace's exports and templates, and returns by user ID the exports that ever held them.
+// Forget takes people out of the workspace's exports, templates and saved searches, and returns by user ID the exports that ever held them.
 // Call it in the erasure's transaction, after LockWrites and before Remove. It does no file work: it withdraws
 // the files that hold them and queues the rewrites. Someone who is not in the directory has the ID 0.
 func (s *Service) Forget(tx *database.Tx, workspace *models.Workspace, users []*models.User) (map[int64][]*Holding, error) {

@@ -103,7 +103,8 @@ func (a *attempt) offer(tx *database.Tx, e *models.Export) error {
 		return errors.Join(err, a.record(tx, models.SystemCaller(a.workspace), "export.rewritten", e))
 	}
 	e.ExpiresAt = new(e.FinishedAt.Add(Lifetime))
-	return errors.Join(err, a.record(tx, models.SystemCaller(a.workspace), "export.completed", e))
+	return errors.Join(err, a.record(tx, models.SystemCaller(a.workspace), "export.completed", e),
+		a.systems.Notify(tx, e.WorkspaceID, models.EventExportReady, e.ID))
 }
 
 // withdraw stops offering a locked export's file, and queues its rewrite unless that is under way.

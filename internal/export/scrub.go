@@ -57,7 +57,7 @@ func (s *Service) scrub(tx *database.Tx, workspace *models.Workspace, users []*m
 			return nil, err
 		}
 	}
-	return renamed, nil
+	return renamed, c.trace.ForgetSearches()
 }
 
 func (s *Service) scrubExport(tx *database.Tx, c *scrubber, e *models.Export) (renamed bool, err error) {
