@@ -19,6 +19,9 @@ const (
 	cookieValue   = "value"
 )
 
+// maxCookieBytes is the longest value that stays under a browser's 4 KiB once it is encrypted and encoded.
+const maxCookieBytes = 1800
+
 func newCookieStore(a *app.App) *sessions.CookieStore {
 	store := sessions.NewCookieStore(a.Keyring.Derive("cookie signature"), a.Keyring.Derive("cookie encryption"))
 	store.Options = &sessions.Options{

@@ -20,8 +20,10 @@ func (h *Handlers) LoginForm(c *fiber.Ctx) error {
 	if Operator(c) != nil && c.Query("next") != "" {
 		return h.Redirect(c, localPath(c.Query("next")), "")
 	}
-	if err := h.ensureToken(c); err != nil {
+	if needed, err := h.Access.NeedsSetup(c.UserContext()); err != nil {
 		return err
+	} else if needed {
+		return h.Render(c, views.SetupNeededPage())
 	}
 	return h.Render(c, views.LoginPage(views.NewForm("next", localPath(c.Query("next"))), h.signInMethods()))
 }

@@ -2,6 +2,7 @@ package handlers
 
 import (
 	"bytes"
+	"context"
 	"net/http"
 
 	"github.com/a-h/templ"
@@ -10,9 +11,6 @@ import (
 	"userdesk/models"
 	"userdesk/views"
 )
-
-// maxFlashBytes keeps a flash message within what a cookie holds.
-const maxFlashBytes = 1000
 
 var statuses = map[models.ErrorKind]int{
 	models.KindInvalid:      http.StatusBadRequest,
@@ -46,7 +44,8 @@ func (h *Handlers) Render(c *fiber.Ctx, page templ.Component) error {
 		viewer.Flash = h.readCookie(c, flashCookie)
 	}
 	var html bytes.Buffer
-	if err := page.Render(views.WithViewer(c.UserContext(), viewer), &html); err != nil {
+	// An error page is drawn after the request's context has ended.
+	if err := page.Render(views.WithViewer(context.WithoutCancel(c.UserContext()), viewer), &html); err != nil {
 		return err
 	}
 	if viewer.Flash != "" {
@@ -72,11 +71,19 @@ func (h *Handlers) Refuse(c *fiber.Ctx, form *views.Form, err error, page templ.
 	}
 }
 
+// show is Render, or with an error Refuse of the posted form.
+func (h *Handlers) show(c *fiber.Ctx, refusal error, page templ.Component) error {
+	if refusal != nil {
+		return h.Refuse(c, Posted(c), refusal, page)
+	}
+	return h.Render(c, page)
+}
+
 // Redirect sends the browser to a page, also from an htmx request. That page shows flash unless it is empty.
 func (h *Handlers) Redirect(c *fiber.Ctx, path, flash string) error {
 	if flash != "" {
-		if len(flash) > maxFlashBytes {
-			flash = string(bytes.ToValidUTF8([]byte(flash[:maxFlashBytes]), nil)) + "…"
+		if len(flash) > maxCookieBytes {
+			flash = string(bytes.ToValidUTF8([]byte(flash[:maxCookieBytes]), nil)) + "…"
 		}
 		if err := h.writeCookie(c, flashCookie, flash); err != nil {
 			return err

@@ -65,8 +65,8 @@ func (h *Handlers) csrfToken(token string) string {
 	return base64.RawURLEncoding.EncodeToString(h.Keyring.Hash("csrf", token))
 }
 
-// ensureToken gives a signed-out browser a cookie, so that its forms can be protected too.
-func (h *Handlers) ensureToken(c *fiber.Ctx) error {
+// EnsureToken gives a signed-out browser a cookie, so that its forms can be protected too.
+func (h *Handlers) EnsureToken(c *fiber.Ctx) error {
 	e := exchangeOf(c)
 	if e.token != "" {
 		return nil

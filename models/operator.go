@@ -23,6 +23,9 @@ type Operator struct {
 	TOTPStep   int64  `gorm:"column:totp_step"`
 	CreatedAt  time.Time
 	SignedInAt *time.Time
+
+	// Memberships is loaded only for the list of all operators.
+	Memberships []Membership
 }
 
 // DisplayName is the name, or else the email.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"strings"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -26,17 +25,14 @@ func (s *Server) fail(c *fiber.Ctx, err error) {
 		render = s.pages.ShowError
 	}
 	if err := render(c.Status(status), status, failure); err != nil {
+		s.app.Log.Error("the error page failed", "request_id", handlers.RequestID(c), "cause", database.SafeCause(err))
 		c.Status(status).Type("txt", "utf-8").Response().SetBodyString(failure.Message)
 	}
 }
 
 // failEarly answers a request that could not be read as far as routing.
 func (s *Server) failEarly(c *fiber.Ctx, err error) error {
-	for _, shape := range s.table.shapes {
-		if routeOf(c) == unmatched && strings.HasPrefix(c.Path(), shape.prefix) {
-			c.Locals(routeKey{}, &Route{renderError: shape.render})
-		}
-	}
+	c.Locals(routeKey{}, &Route{renderError: s.table.shapeUnder(c.Path())})
 	s.setHeaders(c)
 	s.fail(c, err)
 	lingerOnClose(c)

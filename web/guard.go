@@ -62,8 +62,11 @@ func (g Guard) admit(c *fiber.Ctx, pages *handlers.Handlers) error {
 	case GuardKey:
 		return g.checkKey(c)
 	}
-	if err := pages.Identify(c); err != nil || g.Kind == GuardVisitor {
+	if err := pages.Identify(c); err != nil {
 		return err
+	}
+	if g.Kind == GuardVisitor {
+		return pages.EnsureToken(c)
 	}
 	operator := handlers.Operator(c)
 	if operator == nil {

@@ -78,19 +78,20 @@ func (t *table) errorsUnder(prefix string, render ErrorRenderer) {
 	slices.SortStableFunc(t.shapes, func(a, b errorShape) int { return cmp.Compare(len(b.prefix), len(a.prefix)) })
 }
 
+// shapeUnder returns nil for a path of the console's.
+func (t *table) shapeUnder(path string) ErrorRenderer {
+	for _, shape := range t.shapes {
+		if strings.HasPrefix(path, shape.prefix) {
+			return shape.render
+		}
+	}
+	return nil
+}
+
 func (s *Server) mount() {
 	s.fiber.Use(s.frame)
 	for _, route := range s.table.routes {
-		for _, shape := range s.table.shapes {
-			if route.renderError == nil && strings.HasPrefix(route.Path, shape.prefix) {
-				route.errors(shape.render)
-			}
-		}
-		serve := func(c *fiber.Ctx) error { return s.serve(c, route) }
-		s.fiber.Add(route.Method, route.Path, serve)
-		if route.Method == http.MethodGet {
-			s.fiber.Head(route.Path, serve)
-		}
+		s.mountRoute(route)
 	}
 	for _, shape := range s.table.shapes {
 		s.fiber.Use(shape.prefix, func(c *fiber.Ctx) error {
@@ -99,6 +100,17 @@ func (s *Server) mount() {
 			}
 			return c.Next()
 		})
+	}
+}
+
+func (s *Server) mountRoute(route *Route) {
+	if route.renderError == nil {
+		route.errors(s.table.shapeUnder(route.Path))
+	}
+	serve := func(c *fiber.Ctx) error { return s.serve(c, route) }
+	s.fiber.Add(route.Method, route.Path, serve)
+	if route.Method == http.MethodGet {
+		s.fiber.Head(route.Path, serve)
 	}
 }
 

@@ -4,18 +4,23 @@ package access
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
+	"github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/sync/semaphore"
 
 	"userdesk/internal/core"
 	"userdesk/internal/database"
+	"userdesk/models"
 )
 
 // Service manages operators, workspaces and sign-ins.
 type Service struct {
 	*core.Env
 	hashing *semaphore.Weighted
+	// provider is found at the first single sign-on, so that Userdesk starts while it is down.
+	provider atomic.Pointer[oidc.Provider]
 }
 
 // New returns the service, with its jobs and sweeps registered.
@@ -34,6 +39,29 @@ func (s *Service) change(ctx context.Context, work func(*database.Tx) error) err
 		}
 		if err := tx.Exec("SELECT pg_advisory_xact_lock(hashtext('userdesk access'))").Error; err != nil {
 			return err
+		}
+		return work(tx)
+	})
+}
+
+// changeAs is change for an admin in a workspace, or an owner outside one. It asks again under the
+// lock, so that someone who is being removed cannot slip in a last invitation or reset.
+func (s *Service) changeAs(ctx context.Context, caller models.Caller, work func(*database.Tx) error) error {
+	return s.change(ctx, func(tx *database.Tx) error {
+		if caller.Actor.Kind != models.ActorOperator {
+			return work(tx)
+		}
+		right := tx.Model(&models.Operator{}).Where("id = ? AND owner", caller.Actor.Ref)
+		if caller.Workspace != nil {
+			right = tx.Model(&models.Membership{}).
+				Where("operator_id = ? AND workspace_id = ? AND role = ?", caller.Actor.Ref, caller.Workspace.ID, models.RoleAdmin)
+		}
+		var held int64
+		if err := right.Count(&held).Error; err != nil {
+			return err
+		}
+		if held == 0 {
+			return models.Errorf(models.KindForbidden, "You no longer have the right to do this.")
 		}
 		return work(tx)
 	})

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"userdesk/internal/database"
 	"userdesk/models"
@@ -108,12 +109,15 @@ func (s *Service) setOwner(tx *database.Tx, caller models.Caller, operator *mode
 	if operator.Owner == owner {
 		return nil
 	}
-	if err := tx.Model(operator).Update("owner", owner).Error; err != nil {
+	if err := tx.Model(operator).Omit(clause.Associations).Update("owner", owner).Error; err != nil {
 		return err
 	}
-	action := "owner.removed"
-	if owner {
-		action = "owner.named"
+	action := "owner.named"
+	if !owner {
+		action = "owner.removed"
+		if err := tx.Delete(&models.AccessLink{}, "kind = ? AND created_by = ?", models.LinkReset, operator.ID).Error; err != nil {
+			return err
+		}
 	}
 	return s.Audit.Record(tx.DB, models.Caller{Actor: caller.Actor}, aboutOperator(action, operator.ID, ""))
 }

@@ -23,7 +23,7 @@ func (s *Service) Recover(ctx context.Context, email string) (string, error) {
 }
 
 func (s *Service) reset(ctx context.Context, caller models.Caller, condition ...any) (operator *models.Operator, url string, err error) {
-	err = s.change(ctx, func(tx *database.Tx) error {
+	err = s.changeAs(ctx, caller, func(tx *database.Tx) error {
 		if err := tx.Take(&operator, condition...).Error; err != nil {
 			return database.OrNotFound(err, "operator")
 		}

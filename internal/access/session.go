@@ -43,6 +43,8 @@ type SignedIn struct {
 	SessionID   int64
 	Operator    *models.Operator
 	Memberships []models.Membership
+
+	token string
 }
 
 // In returns the operator as a caller in a workspace. One that they are no member of is not found.
@@ -69,7 +71,7 @@ func (s *Service) Authenticate(ctx context.Context, token string) (*SignedIn, er
 			return nil, err
 		}
 	}
-	in := &SignedIn{SessionID: session.ID, Operator: session.Operator}
+	in := &SignedIn{SessionID: session.ID, Operator: session.Operator, token: token}
 	err = db.Joins("Workspace").Where("operator_id = ?", session.OperatorID).
 		Order(`lower("Workspace".name), workspace_id`).Find(&in.Memberships).Error
 	return in, err
@@ -128,22 +130,14 @@ func (s *Service) Sessions(ctx context.Context, in *SignedIn) ([]models.Session,
 
 // EndSession ends one of the operator's own sign-ins. One that has ended already is no error.
 func (s *Service) EndSession(ctx context.Context, in *SignedIn, id int64) error {
-	return s.endSessions(ctx, in, "id = ?", id)
+	return s.changeOwn(ctx, in, "operator.signed_out", func(tx *database.Tx) error {
+		return tx.Delete(&models.Session{}, "operator_id = ? AND id = ?", in.Operator.ID, id).Error
+	})
 }
 
 // EndOtherSessions ends all of the operator's sign-ins but this one.
 func (s *Service) EndOtherSessions(ctx context.Context, in *SignedIn) error {
-	return s.endSessions(ctx, in, "id <> ?", in.SessionID)
-}
-
-func (s *Service) endSessions(ctx context.Context, in *SignedIn, condition string, id int64) error {
-	return s.DB.Transact(ctx, func(tx *database.Tx) error {
-		ended := tx.Where("operator_id = ?", in.Operator.ID).Delete(&models.Session{}, condition, id)
-		if ended.Error != nil || ended.RowsAffected == 0 {
-			return ended.Error
-		}
-		return s.Audit.Record(tx.DB, in.Operator.Caller(), aboutOperator("operator.signed_out", in.Operator.ID, ""))
-	})
+	return s.changeOwn(ctx, in, "operator.signed_out_elsewhere", func(tx *database.Tx) error { return endOtherSessions(tx, in) })
 }
 
 func aboutOperator(action string, id int64, detail string) audit.Event {

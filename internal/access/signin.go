@@ -39,8 +39,7 @@ func (s *Service) SignIn(ctx context.Context, email, password string, client Cli
 
 func (s *Service) checkPassword(ctx context.Context, email, password string, client Client) (*models.Operator, error) {
 	email = models.EmailKey(email)
-	db := s.DB.Gorm(ctx)
-	operator, err := findOperator(db, "email = ?", email)
+	operator, err := findOperator(s.DB.Gorm(ctx), "email = ?", email)
 	if err != nil {
 		return nil, err
 	}
@@ -55,15 +54,21 @@ func (s *Service) checkPassword(ctx context.Context, email, password string, cli
 		if err != nil || matches {
 			return err
 		}
-		if operator != nil {
-			if err := s.Audit.Record(db, models.SystemCaller(nil), aboutOperator("operator.sign_in_failed", operator.ID, "password")); err != nil {
-				return err
-			}
-		}
-		return errWrongPassword
+		return s.refuse(ctx, operator, "password", errWrongPassword)
 	},
 		s.allow(attemptsPerAddress, "address", from),
 		s.allow(attemptsPerPair, "pair", from, email, hash),
 		s.allow(attemptsPerAccount, "account", email, hash),
 	)
+}
+
+// refuse returns reason, having logged the wrong proof if it was aimed at an operator who exists.
+func (s *Service) refuse(ctx context.Context, operator *models.Operator, proof string, reason error) error {
+	if operator != nil {
+		event := aboutOperator("operator.sign_in_failed", operator.ID, "wrong "+proof)
+		if err := s.Audit.Record(s.DB.Gorm(ctx), models.SystemCaller(nil), event); err != nil {
+			return err
+		}
+	}
+	return reason
 }

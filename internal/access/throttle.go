@@ -18,7 +18,7 @@ const (
 	attemptsPerPair        = 10
 	attemptsPerAddress     = 100
 	attemptsPerAccount     = 100
-	attemptsAtSecondFactor = 10
+	attemptsAtSecondFactor = 5
 )
 
 // allowance is a number of attempts, counted in PostgreSQL so that it holds across nodes.

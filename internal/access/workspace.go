@@ -18,6 +18,8 @@ const (
 	maxNoticeLength = 5000
 	maxGraceDays    = 30
 	maxKeptDays     = 36500
+	// minAuditDays keeps an admin from wiping their own tracks by shortening the retention.
+	minAuditDays = 30
 )
 
 var workspaceKey = regexp.MustCompile(`^[A-Za-z0-9_-]{1,64}$`)
@@ -105,6 +107,7 @@ func settingsOf(w *models.Workspace) []setting {
 		filePurge,
 		switchSetting("managers_only_export", "Export for managers only", w.ManagersOnlyExport),
 		switchSetting("require_second_factor", "Second factor required", w.RequireSecondFactor),
+		numberSetting("audit_retention_days", "Days that the audit log is kept", w.AuditRetentionDays, minAuditDays, maxKeptDays),
 		switchSetting("authgear_export_enabled", "Authgear export", w.AuthgearExportEnabled),
 		numberSetting("authgear_exports_per_day", "Authgear exports a day", w.AuthgearExportsPerDay, 0, math.MaxInt32),
 		numberSetting("moengage_users_per_minute", "MoEngage users a minute", w.MoengageUsersPerMinute, 1, math.MaxInt32),

@@ -13,8 +13,7 @@ import (
 
 // Filter picks entries. A zero field picks all.
 type Filter struct {
-	// Noun is the part of an action before its dot, such as "export".
-	Noun    string
+	Action  string
 	Actor   models.Actor
 	Subject models.SubjectKind
 	// SubjectID counts only together with Subject.
@@ -67,6 +66,15 @@ func (l *Log) List(ctx context.Context, caller models.Caller, filter Filter, lim
 	return page, err
 }
 
+// Actions lists the actions that occur in the caller's log. It hops along an index, and so reads one row for each.
+func (l *Log) Actions(ctx context.Context, caller models.Caller) ([]string, error) {
+	least := func() *gorm.DB { return l.entriesOf(ctx, caller).Select("action").Order("workspace_id, action").Limit(1) }
+	var actions []string
+	err := l.db.Gorm(ctx).Raw(`WITH RECURSIVE found (name) AS ((?) UNION ALL SELECT (?) FROM found WHERE name IS NOT NULL)
+		SELECT name FROM found WHERE name IS NOT NULL`, least(), least().Where("action > found.name")).Scan(&actions).Error
+	return actions, err
+}
+
 func (l *Log) entriesOf(ctx context.Context, caller models.Caller) *gorm.DB {
 	entries := l.db.Gorm(ctx).Model(&models.AuditEntry{})
 	if caller.Workspace == nil {
@@ -76,8 +84,8 @@ func (l *Log) entriesOf(ctx context.Context, caller models.Caller) *gorm.DB {
 }
 
 func (f Filter) apply(query *gorm.DB) *gorm.DB {
-	if f.Noun != "" {
-		query = query.Where("starts_with(action, ?)", f.Noun+".")
+	if f.Action != "" {
+		query = query.Where("action = ?", f.Action)
 	}
 	if f.Actor.Kind != "" {
 		query = query.Where("actor_kind = ?", f.Actor.Kind)

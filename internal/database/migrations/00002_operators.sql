@@ -56,3 +56,5 @@ CREATE TABLE sign_in_attempts (
     attempts  integer NOT NULL,
     resets_at timestamptz NOT NULL
 );
+
+CREATE INDEX audit_entries_by_action ON audit_entries (workspace_id, action, id);
