@@ -1,7 +1,7 @@
 # "make" lists the targets.
 
 GOLANGCI_LINT_VERSION := v2.15.0
-NFPM_VERSION := v2.49.1
+NFPM_VERSION := v2.48.0
 GOVULNCHECK_VERSION := v1.11.0
 
 # Each tool's folder is named after its version, so that a new version is installed when the line above changes.

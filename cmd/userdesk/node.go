@@ -17,12 +17,13 @@ import (
 // metricsTimeout bounds each step of a scrape.
 const metricsTimeout = 30 * time.Second
 
-// withNode is withSettings for the long-running commands. It first erases again
-// whoever a restored database brought back, and serves the metrics until work returns.
+// withNode is withSettings for the long-running commands. It adds the upkeep, and serves the metrics until work returns.
 func withNode(cmd *cobra.Command, settings config.Config, work func(*app.App) error) error {
 	return withSettings(cmd, settings, func(a *app.App) error {
 		slog.SetDefault(a.Log)
-		//REPLAY
+		if err := catchUpWithLedger(cmd, a); err != nil {
+			return err
+		}
 		ops.RegisterUpkeep(a.Env)
 		if settings.MetricsListen != "" {
 			metrics, err := serveMetrics(cmd, a)

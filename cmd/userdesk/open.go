@@ -67,6 +67,19 @@ func withWorkspace(cmd *cobra.Command, work func(*app.App, models.Caller) error)
 		if err != nil {
 			return err
 		}
+		if err := catchUpWithLedger(cmd, a); err != nil {
+			return err
+		}
 		return work(a, models.CommandCaller(workspace))
 	})
+}
+
+// catchUpWithLedger erases again whoever a restored database brought back, before anything can use their data.
+func catchUpWithLedger(cmd *cobra.Command, a *app.App) error {
+	replayed, err := a.Privacy.Replay(cmd.Context())
+	if err == nil && replayed.Erasures+replayed.Liftings > 0 {
+		a.Log.Warn("the database was behind the erasure ledger, which was replayed",
+			"erasures", replayed.Erasures, "liftings", replayed.Liftings, "users", replayed.Users)
+	}
+	return err
 }

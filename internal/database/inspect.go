@@ -8,6 +8,9 @@ import (
 	"github.com/pressly/goose/v3"
 )
 
+// UndefinedTable is the SQLSTATE of a query on a database that has no schema yet.
+const UndefinedTable = "42P01"
+
 // SchemaVersions returns the database's schema version, 0 if it has none, and this build's. It changes nothing.
 func (db *DB) SchemaVersions(ctx context.Context) (stored, known int64, err error) {
 	names, err := fs.Glob(migrationFiles, "migrations/*.sql")
@@ -18,8 +21,7 @@ func (db *DB) SchemaVersions(ctx context.Context) (stored, known int64, err erro
 		return 0, 0, err
 	}
 	err = db.pool.QueryRowContext(ctx, "SELECT coalesce(max(version_id), 0) FROM "+goose.DefaultTablename).Scan(&stored)
-	const undefinedTable = "42P01"
-	if HasCode(err, undefinedTable) {
+	if HasCode(err, UndefinedTable) {
 		err = nil
 	}
 	return stored, known, err

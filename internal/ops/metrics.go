@@ -90,6 +90,10 @@ func (s state) collectWork(ctx context.Context, out chan<- prometheus.Metric) er
 	for queue, age := range ages {
 		out <- prometheus.MustNewConstMetric(queueAge, prometheus.GaugeValue, age, queue)
 	}
-	//OVERDUE
+	late, err := s.Privacy.CountOverdue(ctx)
+	if err != nil {
+		return err
+	}
+	out <- prometheus.MustNewConstMetric(overdue, prometheus.GaugeValue, float64(late))
 	return nil
 }

@@ -6,17 +6,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 
-	"userdesk/internal/app"
 	"userdesk/internal/blob"
 	"userdesk/internal/config"
 	"userdesk/internal/database"
@@ -71,6 +68,9 @@ func Restore(ctx context.Context, settings config.Config, log *slog.Logger, file
 		return summary, errors.Join(err, administer(context.WithoutCancel(ctx), cluster, "DROP DATABASE IF EXISTS "+draftDatabase+" WITH (FORCE)"))
 	}
 
+	if err := saveUnstoredLedger(ctx, cluster, store); err != nil {
+		return summary, err
+	}
 	if err := os.WriteFile(restoreMark(settings), nil, 0o600); err != nil {
 		return summary, err
 	}
@@ -182,56 +182,4 @@ func administer(ctx context.Context, cluster *localdb.Cluster, statements ...str
 		}
 	}
 	return nil
-}
-
-// restoreFiles makes the storage hold the backup's files, and of the present ones only the ledger.
-func restoreFiles(ctx context.Context, store *blob.Store, archive *zip.Reader) (restored int, err error) {
-	present, err := storedKeys(ctx, store)
-	if err != nil {
-		return 0, err
-	}
-	for _, key := range present {
-		if strings.HasPrefix(key, ledgerPrefix) {
-			continue
-		}
-		if err := store.Delete(ctx, key); err != nil {
-			return 0, err
-		}
-	}
-	for _, entry := range archive.File {
-		if key, isFile := strings.CutPrefix(entry.Name, filesFolder); isFile {
-			if err := restoreFile(ctx, store, key, entry); err != nil {
-				return 0, err
-			}
-			restored++
-		}
-	}
-	return restored, store.SweepUnfinished(ctx, time.Now())
-}
-
-func restoreFile(ctx context.Context, store *blob.Store, key string, entry *zip.File) error {
-	content, err := entry.Open()
-	if err != nil {
-		return err
-	}
-	defer content.Close()
-	file, err := store.Create(ctx, key)
-	if err != nil {
-		return err
-	}
-	defer file.Abort()
-	if _, err := io.Copy(file, content); err != nil {
-		return err
-	}
-	return file.Commit()
-}
-
-func replayLedger(ctx context.Context, settings config.Config, log *slog.Logger) (erased int, err error) {
-	a, err := app.OpenWith(ctx, settings, log, time.Now)
-	if err != nil {
-		return 0, err
-	}
-	defer func() { err = errors.Join(err, a.Close()) }()
-	//REPLAY
-	return 0, nil
 }
