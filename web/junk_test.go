@@ -87,8 +87,7 @@ func TestJunkInAnyFieldGivesNo500(t *testing.T) {
 		}
 		seen[key] = true
 	}
-	enqueue(submission{http.MethodGet, "/w/acme/users", nil})
-	enqueue(submission{http.MethodGet, "/account", nil})
+	enqueue(submission{http.MethodGet, "/w/acme/audit", nil})
 
 	// Pages go first, as a form may remove what they show.
 	for len(links)+len(forms) > 0 {

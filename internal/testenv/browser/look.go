@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
@@ -14,6 +15,8 @@ import (
 
 //go:embed axe/axe.min.js
 var axeSource string
+
+var picturesTaken atomic.Int64
 
 type screen struct{ width, height int64 }
 
@@ -63,8 +66,7 @@ func (tab *Tab) CheckAccessible() {
 	}
 	tab.resize(desktop)
 	if folder := os.Getenv("SCREENSHOTS"); folder != "" {
-		tab.checks++
-		tab.Screenshots(folder, fmt.Sprintf("%s-%02d", filepath.Base(tab.t.Name()), tab.checks))
+		tab.Screenshots(folder, fmt.Sprintf("%s-%02d", filepath.Base(tab.t.Name()), picturesTaken.Add(1)))
 	}
 }
 

@@ -24,8 +24,6 @@ type Tab struct {
 	t    testing.TB
 	ctx  context.Context
 	site string
-	// checks numbers the pictures of CheckAccessible.
-	checks int
 
 	mu       sync.Mutex
 	problems []string
