@@ -116,26 +116,6 @@ func (w *worker) complete(ctx context.Context) error {
 	})
 }
 
-// Run does an import's work in this process, or waits for the worker that has it, and returns it as it then stands.
-// If there is a progress function, it is shown the import a few times a second.
-func (s *Service) Run(ctx context.Context, workspace *models.Workspace, id int64, progress func(*Import)) (*Import, error) {
-	if progress != nil {
-		defer s.watch(ctx, workspace, id, progress)()
-	}
-	for {
-		err := s.work(ctx, workspace, id, false)
-		if err != nil && !errors.Is(err, jobs.ErrLeaseHeld) && !errors.Is(err, jobs.ErrLeaseLost) {
-			return nil, err
-		}
-		if imp, err := s.Get(ctx, workspace, id); err != nil || !imp.Active() {
-			return imp, err
-		}
-		if err := pause(ctx); err != nil {
-			return nil, err
-		}
-	}
-}
-
 // watch shows the import to look at intervals, until the function that it returns is called.
 func (s *Service) watch(ctx context.Context, workspace *models.Workspace, id int64, look func(*Import)) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
@@ -163,59 +143,4 @@ func pause(ctx context.Context) error {
 	case <-time.After(pollEvery):
 		return nil
 	}
-}
-
-// ImportNow stores an upload and runs it in this process. If an earlier run of the same content
-// and options died halfway, that one is resumed instead, so that the counts cover the whole file.
-func (s *Service) ImportNow(ctx context.Context, caller models.Caller, upload Upload, progress func(*Import)) (imp *Import, resumed bool, err error) {
-	if imp, err = s.create(ctx, caller, upload, false); err != nil {
-		return nil, false, err
-	}
-	id := imp.ID
-	if upload.Mode == models.ImportWrite {
-		if id, err = s.adoptTwin(ctx, imp); err != nil {
-			return nil, false, err
-		}
-	}
-	resumed = id != imp.ID
-	imp, err = s.Run(ctx, caller.Workspace, id, progress)
-	return imp, resumed, err
-}
-
-// adoptTwin returns the id to run: that of a dead run of the same upload, in whose favour imp is deleted, or else imp's.
-// A twin whose lease is alive is waited for, as only time tells a slow worker from a killed one.
-func (s *Service) adoptTwin(ctx context.Context, imp *Import) (id int64, err error) {
-	id = imp.ID
-	err = s.Jobs.WithLease(ctx, leaseName(imp.ID), func(ctx context.Context, _ *jobs.Lease) error {
-		for {
-			var twin struct {
-				ID    int64
-				Alive bool
-			}
-			err := s.DB.Gorm(ctx).Raw(`SELECT id, EXISTS (SELECT FROM leases WHERE name = 'import:' || imports.id AND expires_at > now()) AS alive
-				FROM imports WHERE workspace_id = ? AND digest = ? AND id < ? AND mode = ? AND NOT attended AND status IN ? ORDER BY id LIMIT 1`,
-				imp.WorkspaceID, imp.Digest, imp.ID, models.ImportWrite, []models.ImportStatus{models.ImportReading, models.ImportRunning}).Scan(&twin).Error
-			if err != nil || twin.ID == 0 {
-				return err
-			}
-			if !twin.Alive {
-				id = twin.ID
-				return s.discardTwin(ctx, imp)
-			}
-			if err := pause(ctx); err != nil {
-				return err
-			}
-		}
-	})
-	if errors.Is(err, jobs.ErrLeaseHeld) {
-		return imp.ID, nil // A server's sweep has given it to a worker.
-	}
-	return id, err
-}
-
-func (s *Service) discardTwin(ctx context.Context, imp *Import) error {
-	if err := s.DB.Gorm(ctx).Exec("UPDATE imports SET status = ? WHERE id = ? AND status = ?", models.ImportUploading, imp.ID, models.ImportQueued).Error; err != nil {
-		return err
-	}
-	return s.discardUpload(ctx, imp.ID)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"userdesk/internal/importer/dates"
 	"userdesk/models"
 )
 
@@ -44,11 +45,9 @@ func (p *Plan) Dropped() []string {
 	return dropped
 }
 
-// NeedsDateOrder reports whether any date column has dates that depend on the order of day and month.
-func (p *Plan) NeedsDateOrder() bool {
-	return slices.ContainsFunc(p.Columns, func(c Column) bool {
-		return c.Dated() && c.Dates.Ambiguous+c.Dates.DayFirst+c.Dates.MonthFirst != ""
-	})
+// HasOrderedDates reports whether any column has dates that are written with the day or the month first.
+func (p *Plan) HasOrderedDates() bool {
+	return slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Dates != dates.Evidence{} })
 }
 
 func (p *Plan) names() string {

@@ -24,6 +24,8 @@ type rowPatch struct {
 	fields.Patch
 	// otherIDs are ids that are no sub, from the best column to the least.
 	otherIDs, nonUUIDSubs []string
+	// whole has the members of a cell that holds all custom attributes or profiles, by their pointers.
+	whole map[string]models.JSON
 }
 
 // Patch reads one row. An error is a *models.Error that says why the row is rejected.
@@ -210,7 +212,9 @@ func (c *Column) setList(row *rowPatch, cell Cell) error {
 func (c *Column) setFreeForm(row *rowPatch, cell Cell) error {
 	custom := c.field != nil && c.field.Custom()
 	value := cell.Text
-	switch {
+	switch member, repeated := row.whole[c.Target]; {
+	case repeated && !cell.JSON && fields.TextOf(member) == value:
+		return nil // Our exports repeat each member as readable text. Unless that was edited, the whole has its true type.
 	case custom && !cell.JSON && (!c.own || !isExportedJSON(value)):
 		if len(c.NestedSecrets) > 0 {
 			value = string(scrub(models.JSON(value), func(string) {}))
@@ -228,5 +232,14 @@ func (c *Column) setFreeForm(row *rowPatch, cell Cell) error {
 	if (!c.own || !keepsSecrets(c.Target)) && startsStructured(value) {
 		value = string(scrub(models.JSON(value), func(string) {}))
 	}
-	return row.SetJSON(c.Target, []byte(value))
+	err := row.SetJSON(c.Target, []byte(value))
+	if err == nil && c.own && !cell.JSON && (c.field == fields.Attributes || c.field == fields.Profiles) {
+		if row.whole == nil {
+			row.whole = map[string]models.JSON{}
+		}
+		for name, member := range fields.Members(models.JSON(value)) {
+			row.whole[c.field.Member(name)] = member
+		}
+	}
+	return err
 }

@@ -2,13 +2,11 @@ package mapping
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strings"
 
 	"userdesk/internal/fields"
 	"userdesk/internal/importer/dates"
-	"userdesk/models"
 )
 
 // The inputs that a plan's errors name.
@@ -171,55 +169,8 @@ func (p *Plan) settleRivals() {
 	}
 }
 
-func (p *Plan) override(overrides map[string]string) error {
-	taken := map[string]string{}
-	for _, name := range slices.Sorted(maps.Keys(overrides)) {
-		pointer := overrides[name]
-		i, ok := p.positions[name]
-		if !ok {
-			i = slices.IndexFunc(p.Columns, func(c Column) bool { return fold(c.Name) == fold(name) && fold(name) != "" })
-		}
-		if i < 0 {
-			return models.Invalid(FieldMapping, "There is no column “%s” to map. The columns are %s.", Shorten(name), p.names())
-		}
-		c, f := &p.Columns[i], fields.Find(pointer)
-		switch {
-		case pointer == "":
-		case c.Secret:
-			return models.Invalid(FieldMapping, "The column “%s” holds passwords, tokens or the like, which are never stored. If it does not, rename it in the file.", c.Name)
-		case !isTarget(pointer):
-			return models.Invalid(FieldMapping, "“%s” is not a field. Use a pointer such as /email, /address/locality or /custom_attributes/plan.", Shorten(pointer))
-		case f != nil && f.Is(fields.ReadOnly):
-			return models.Invalid(FieldMapping, "%s is set by Userdesk, and cannot be imported.", pointer)
-		case !shared(pointer) && taken[pointer] != "":
-			return models.Invalid(FieldMapping, "The columns “%s” and “%s” are both mapped to %s. Choose one.", taken[pointer], c.Name, pointer)
-		}
-		if pointer != c.Target {
-			c.Target, c.convert, c.own = pointer, nil, false
-		}
-		c.Chosen, c.rank, taken[pointer] = true, rankChosen, c.Name
-	}
-	return nil
-}
-
 func (c *Column) prepare(choices Choices) {
 	c.field = fields.Find(c.Target)
 	order, _ := c.Dates.Order()
 	c.dates = dates.Parser{Order: cmp.Or(choices.DateOrder, order), LatestYear: choices.ThisYear}
-}
-
-// ParseOverrides reads corrections written as "Column=/pointer". With nothing after the "=", the column is left out.
-func ParseOverrides(pairs []string) (map[string]string, error) {
-	overrides := map[string]string{}
-	for _, pair := range pairs {
-		at := strings.Index(pair, "=/")
-		if at < 0 && strings.HasSuffix(pair, "=") {
-			at = len(pair) - 1
-		}
-		if at <= 0 || (pair[at+1:] != "" && !isTarget(pair[at+1:])) {
-			return nil, models.Invalid(FieldMapping, "“%s” is not a mapping. Write the column, “=” and a field, such as 'Kunde=/external_id' or 'Tier=/custom_attributes/plan'.", Shorten(pair))
-		}
-		overrides[pair[:at]] = pair[at+1:]
-	}
-	return overrides, nil
 }

@@ -76,7 +76,7 @@ func (s *csvScanner) records(emit func(record) error) error {
 				return cmp.Or(s.text.failure(), err)
 			}
 			// Beyond the widest row that we take, empty cells are a spreadsheet's padding.
-			if n := len(s.ends); n <= MaxColumns || (n == MaxColumns+1 && len(s.row) > s.ends[n-1]) {
+			if n := len(s.ends); n < maxCells || (n == maxCells && len(s.row) > s.ends[n-1]) {
 				s.ends = append(s.ends, len(s.row))
 			}
 			more = s.text.next() == int(s.delimiter)

@@ -18,6 +18,8 @@ import (
 const (
 	MaxBytes   = 4 << 30
 	MaxColumns = 2000
+	// maxCells lets the widest file's rejected rows come back, with their line and reason.
+	maxCells = MaxColumns + 2
 	// maxRowBytes leaves room for quoting and indentation around a record of the largest size.
 	maxRowBytes = 4 << 20
 )
@@ -195,7 +197,7 @@ func (c *columnSet) position(name string) (int, error) {
 	if known {
 		return position, nil
 	}
-	if len(c.names) == MaxColumns {
+	if _, mended := c.positions[mapping.ReasonColumn]; len(c.names) == maxCells || (len(c.names) == MaxColumns && !mended) {
 		return 0, errTooWide
 	}
 	if len(name) > maxNameBytes {

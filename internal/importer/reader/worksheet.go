@@ -91,7 +91,7 @@ func (w *workbook) readSheet(name string, emit func(record) error) error {
 				return nil
 			}
 			value, err := w.cellText(&cell)
-			row.cells = place(row.cells, min(cell.column, MaxColumns), mapping.Cell{Text: value})
+			row.cells = place(row.cells, min(cell.column, maxCells), mapping.Cell{Text: value})
 			if size += len(value); size > maxRowBytes {
 				row.cells, row.tooLarge = nil, true
 			}
