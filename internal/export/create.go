@@ -60,6 +60,14 @@ func (s *Service) check(caller models.Caller, r Request) error {
 	if err := allow(caller); err != nil {
 		return err
 	}
+	if err := r.Check(); err != nil {
+		return err
+	}
+	return s.users.Check(caller, r.Query)
+}
+
+// Check refuses what is wrong with a request in any workspace. It leaves the query to the directory.
+func (r Request) Check() error {
 	if err := checkLayout(r.Layout, r.AllowUnknown); err != nil {
 		return err
 	}
@@ -69,7 +77,7 @@ func (s *Service) check(caller models.Caller, r Request) error {
 	if !models.Storable(r.Echo) {
 		return models.Invalid("", "The request has a NUL character or is not valid UTF-8.")
 	}
-	return s.users.Check(caller, r.Query)
+	return nil
 }
 
 // prepare checks a request, and returns its export unsaved.
@@ -190,9 +198,9 @@ func (s *Service) close(ctx context.Context, caller models.Caller, id int64, sta
 func (s *Service) end(tx *database.Tx, e *models.Export, status models.ExportStatus, failure string) error {
 	e.Status, e.Failure = status, failure
 	if e.FinishedAt == nil {
-		e.FinishedAt, e.RowCount, e.Size = new(s.Now()), 0, 0
+		e.FinishedAt, e.RowCount, e.Size, e.SHA256 = new(s.Now()), 0, 0, ""
 	}
-	if err := update(tx.DB, e, "status", "failure", "finished_at", "row_count", "size"); err != nil {
+	if err := update(tx.DB, e, "status", "failure", "finished_at", "row_count", "size", "sha256"); err != nil {
 		return err
 	}
 	return discard(tx, e, fileDraft, fileCurrent)

@@ -131,6 +131,13 @@ func (s *Service) recordDownload(tx *database.Tx, caller models.Caller, e *model
 	return s.record(tx, caller, "export.downloaded", e)
 }
 
+// Downloads lists the latest downloads of an export, newest first.
+func (s *Service) Downloads(ctx context.Context, e *models.Export) (downloads []models.ExportDownload, err error) {
+	const most = 100
+	err = s.DB.Gorm(ctx).Order("at DESC").Limit(most).Find(&downloads, "export_id = ?", e.ID).Error
+	return downloads, err
+}
+
 // Read implements io.Reader.
 func (d *Download) Read(p []byte) (int, error) {
 	if d.unchecked >= recheckBytes || time.Since(d.checkedAt) >= watchEvery {

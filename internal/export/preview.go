@@ -10,9 +10,8 @@ import (
 )
 
 const (
-	previewRows = 5
-	// PreviewColumns is how many columns a preview shows.
-	PreviewColumns = 40
+	previewRows    = 5
+	previewColumns = 40
 	// countLimit keeps a preview from reading every match.
 	countLimit = 10_000
 )
@@ -30,20 +29,22 @@ type Preview struct {
 	LeftOut int64
 }
 
-// Preview returns a query's first rows in those columns, or with none, in every field.
-func (s *Service) Preview(ctx context.Context, caller models.Caller, q directory.Query, columns []models.ExportColumn) (*Preview, error) {
-	if err := allow(caller); err != nil {
+// Preview returns the first rows of a request, or what Create would refuse it for.
+func (s *Service) Preview(ctx context.Context, caller models.Caller, r Request) (*Preview, error) {
+	if err := s.check(caller, r); err != nil {
 		return nil, err
 	}
-	layout, err := s.complete(ctx, caller.Workspace, Request{Layout: models.ExportLayout{Columns: columns}})
+	r.Layout.Format = models.FormatCSV // A preview is a table in any format.
+	layout, err := s.complete(ctx, caller.Workspace, r)
 	if err != nil {
 		return nil, err
 	}
-	shown := layout.Columns[:min(len(layout.Columns), PreviewColumns)]
+	shown := layout.Columns[:min(len(layout.Columns), previewColumns)]
 	row, err := fields.NewRow(pointersOf(shown), s.Now())
 	if err != nil {
 		return nil, err
 	}
+	q := r.Query
 	q.Restricted = directory.WithoutRestricted
 	page, err := s.users.List(ctx, caller, q, "", previewRows)
 	if err != nil {
