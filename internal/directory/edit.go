@@ -28,11 +28,7 @@ func (s *Service) Version(u *models.User, f *fields.Field) string {
 
 // Correct is Update for one field, whose Version was seen. If someone changed that field meanwhile, the error has CodeStale.
 func (s *Service) Correct(ctx context.Context, caller models.Caller, id string, f *fields.Field, seen string, patch *fields.Patch) (*models.User, error) {
-	detail := f.Label
-	if f.Custom() {
-		detail = f.Group // Its name came from outside, and could be personal data.
-	}
-	return s.edit(ctx, caller, id, "user.updated", detail, func(u *models.User) (*fields.Patch, error) {
+	return s.edit(ctx, caller, id, "user.updated", auditName(f), func(u *models.User) (*fields.Patch, error) {
 		wanted := *u
 		patch.Apply(&wanted, u.UpdatedAt)
 		// The same form sent twice finds its own value there, which is no conflict.

@@ -19,6 +19,12 @@ const (
 	uuidMark = "MA"
 )
 
+// Searched lists the fields that the search box looks in. It must agree with searchText.
+var Searched = []string{
+	"/name", "/email", "/external_id", "/phone_number", "/preferred_username", "/given_name", "/middle_name", "/family_name",
+	"/nickname", "/alternate_email", "/alternate_phone", "/distinct_ids", "/sub",
+}
+
 // searchText is the one column that search looks in: the user's UUIDs, a line break, then each folded word
 // after a space. The UUIDs stand apart so that "ada" finds Ada, and not everyone whose sub spells it.
 func searchText(u *models.User) string {

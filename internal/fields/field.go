@@ -78,6 +78,11 @@ func (f *Field) Is(traits Trait) bool { return f.traits&traits != 0 }
 // Custom reports whether the field is one custom attribute or extended profile.
 func (f *Field) Custom() bool { return f.index < 0 }
 
+// Editable reports whether an agent can correct the field by itself.
+func (f *Field) Editable() bool {
+	return !f.Is(ReadOnly|Secret) && f != Sub && f != Grants && !f.keyed()
+}
+
 // Same reports whether two users have the same value in a standard field.
 func (f *Field) Same(a, b *models.User) bool {
 	switch f.Type {

@@ -157,3 +157,6 @@ func Digits(text string) string {
 		return r
 	}, text)
 }
+
+// LooksMasked reports whether a Mask has hidden part of the text, so that it is of no use as an id.
+func LooksMasked(text string) bool { return strings.Contains(text, hidden) }
