@@ -21,7 +21,7 @@ type UserProfile struct {
 	Revealed bool
 	// Authors names those who wrote the notes.
 	Authors audit.Names
-	History *audit.Page
+	History audit.Page
 	// GrantForm and NoteForm are set when one of them was refused.
 	GrantForm, NoteForm *Form
 }

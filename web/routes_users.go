@@ -3,6 +3,8 @@ package web
 import "userdesk/handlers"
 
 func userRoutes(t *table, h *handlers.Handlers) {
+	t.get("/w/:workspace", viewer, h.OverviewShow)
+
 	t.get("/w/:workspace/users", viewer, h.UserList)
 	t.get("/w/:workspace/users/count", viewer, h.UserCount)
 	t.get("/w/:workspace/users/suggestions", viewer, h.UserSuggestions)
