@@ -71,6 +71,8 @@ type Request struct {
 	PurgeNow bool
 	Approved bool
 	ErasedAt time.Time
+	// Settled means that exports and imports no longer hold the person.
+	Settled bool
 	// ClosedAt is when the request was completed, cancelled or refused.
 	ClosedAt time.Time
 	// Ground is why it was refused, and Cause is why it failed.
@@ -92,9 +94,20 @@ type Request struct {
 // Open reports whether the request still needs an answer.
 func (r *Request) Open() bool { return r.ClosedAt.IsZero() }
 
+// Owner returns the operator who looks after the request. Its Ref is 0 if there is none.
+func (r *Request) Owner() Actor { return Actor{Kind: ActorOperator, Ref: r.OwnerID} }
+
 // Stoppable reports whether the request can still be cancelled or refused.
 func (r *Request) Stoppable() bool {
 	return r.Status == RequestScheduled || (r.Status == RequestFailed && r.ErasedAt.IsZero())
+}
+
+// AtWork reports whether Userdesk itself has work to do on the request, rather than waiting for a day, a person or a connected system.
+func (r *Request) AtWork(now time.Time) bool {
+	if r.Status == RequestScheduled {
+		return !r.AwaitsApproval && !r.Held && !r.RunAt.After(now)
+	}
+	return r.Status == RequestRunning && !r.Settled
 }
 
 // DaysLeft counts the days from now until the due date: 0 on that day, and less once it is overdue.

@@ -69,53 +69,34 @@ func (s *Service) stop(tx *database.Tx, caller models.Caller, r *models.Request,
 		pgx.NamedArgs{"status": status, "ground": e.detail}, r.ID)
 }
 
+// CancelTogether cancels what has not started of the requests that were opened together with one, and returns how many that was.
+func (s *Service) CancelTogether(ctx context.Context, caller models.Caller, with int64) (cancelled int, err error) {
+	err = s.locked(ctx, caller.Workspace, func(tx *database.Tx) error {
+		var ids, userIDs []int64
+		var id, userID int64
+		err := eachRow(tx, "SELECT id, CASE type WHEN 'erasure' THEN user_id ELSE 0 END FROM requests WHERE workspace_id = @workspace AND "+
+			"closed_at IS NULL AND status <> 'running' AND erased_at IS NULL AND "+openedWith, pgx.NamedArgs{"workspace": caller.Workspace.ID, "with": with},
+			[]any{&id, &userID}, func() { ids, userIDs = append(ids, id), append(userIDs, userID) })
+		if err != nil {
+			return err
+		}
+		if cancelled = len(ids); cancelled == 0 {
+			return conflict("None of these requests can still be cancelled.").WithCode(CodeStarted)
+		}
+		if err := s.users.SetDeleteAt(tx, caller.Workspace, userIDs, time.Time{}); err != nil {
+			return err
+		}
+		return s.update(tx, caller, event{kind: models.EventCancelled}, "status = 'cancelled', closed_at = @now, cause = ''", nil, ids...)
+	})
+	return cancelled, err
+}
+
 // showRunAt keeps the user's delete_at in step with their erasure.
 func (s *Service) showRunAt(tx *database.Tx, workspace *models.Workspace, r *models.Request, at time.Time) error {
 	if r.Type != models.RequestErasure {
 		return nil
 	}
 	return s.users.SetDeleteAt(tx, workspace, []int64{r.UserID}, at)
-}
-
-// MayApprove reports whether the caller can be the second person to a request.
-func MayApprove(caller models.Caller, r *models.Request) bool {
-	return r.AwaitsApproval && isApprover(caller) && r.Author != caller.Actor
-}
-
-func isApprover(caller models.Caller) bool {
-	return caller.Actor.Kind == models.ActorOperator && caller.Role.AtLeast(models.RoleManager)
-}
-
-// Approve gives a second person's approval to those of the requests that wait for it, and returns how many that was.
-// It passes over the caller's own, and is refused if that leaves none.
-func (s *Service) Approve(ctx context.Context, caller models.Caller, ids ...int64) (approved int, err error) {
-	if !isApprover(caller) {
-		return 0, models.Errorf(models.KindForbidden, "Only a manager who is signed in to the console can approve an erasure.")
-	}
-	err = s.locked(ctx, caller.Workspace, func(tx *database.Tx) error {
-		var theirs []int64
-		var id int64
-		var own, anyOwn bool
-		err := eachRow(tx, "SELECT id, (author_kind, author_ref) = (@kind, @ref) FROM requests WHERE id = ANY(@ids) AND workspace_id = @workspace AND "+awaitsApproval,
-			pgx.NamedArgs{"ids": ids, "workspace": caller.Workspace.ID, "kind": caller.Actor.Kind, "ref": caller.Actor.Ref}, []any{&id, &own}, func() {
-				if anyOwn = anyOwn || own; !own {
-					theirs = append(theirs, id)
-				}
-			})
-		switch approved = len(theirs); {
-		case err != nil:
-			return err
-		case approved == 0 && anyOwn:
-			return models.Errorf(models.KindForbidden, "You opened this request, so someone else must approve it.")
-		case approved == 0:
-			return conflict("Nothing here is waiting for approval.")
-		}
-		if err := s.update(tx, caller, event{kind: models.EventApproved}, "approved = true", nil, theirs...); err != nil {
-			return err
-		}
-		return s.Jobs.Enqueue(tx, erasureJob{caller.Workspace.ID})
-	})
-	return approved, err
 }
 
 // Hasten starts a scheduled request now. Approval and holds still bind.
@@ -162,16 +143,16 @@ func (s *Service) Extend(ctx context.Context, caller models.Caller, id int64, re
 	})
 }
 
-// Owners lists the members who can own a request: agents and above.
-func (s *Service) Owners(ctx context.Context, workspace *models.Workspace) (owners []models.Actor, err error) {
+// owners lists the members who can own a request: agents and above.
+func (s *Service) owners(ctx context.Context, workspace *models.Workspace) (owners []models.Actor, err error) {
 	err = s.DB.Gorm(ctx).Raw(`SELECT 'operator' AS kind, id AS ref FROM memberships JOIN operators ON id = operator_id
 		WHERE workspace_id = ? AND role <> ? ORDER BY lower(coalesce(nullif(name, ''), email))`, workspace.ID, models.RoleViewer).Scan(&owners).Error
 	return owners, err
 }
 
-// Assign makes one of Owners the request's owner, or nobody if operatorID is 0.
+// Assign makes an agent or above the request's owner, or nobody if operatorID is 0.
 func (s *Service) Assign(ctx context.Context, caller models.Caller, id, operatorID int64) (*models.Request, error) {
-	owners, err := s.Owners(ctx, caller.Workspace)
+	owners, err := s.owners(ctx, caller.Workspace)
 	if err != nil {
 		return nil, err
 	}

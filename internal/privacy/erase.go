@@ -8,6 +8,7 @@ import (
 
 	"userdesk/internal/database"
 	"userdesk/internal/directory"
+	"userdesk/internal/export"
 	"userdesk/models"
 )
 
@@ -22,6 +23,11 @@ type erasure struct {
 	// at is when the person was first erased, which in a replay is long ago.
 	at       time.Time
 	findings Findings
+	steps    stepsState
+}
+
+func peopleOf(erasures []*erasure) []*models.User {
+	return pluck(erasures, func(e *erasure) *models.User { return e.person })
 }
 
 func (s *Service) newErasures(tx *database.Tx, workspace *models.Workspace, requests []*models.Request) ([]*erasure, error) {
@@ -48,7 +54,8 @@ func indexUsers(users []*models.User) map[int64]*models.User {
 // erase takes the people out of the database, and every file that holds them out of reach.
 func (s *Service) erase(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
 	for _, step := range []func(*database.Tx, *models.Workspace, []*erasure) error{
-		s.removeUsers, s.forgetRequests, s.suppress, s.markErased,
+		// The first two tell a person from others like them, for which the person must still be there.
+		s.withdrawExports, s.forgetMentions, s.removeUsers, s.forgetRequests, s.suppress, s.markErased,
 	} {
 		if err := step(tx, workspace, erasures); err != nil {
 			return err
@@ -57,8 +64,22 @@ func (s *Service) erase(tx *database.Tx, workspace *models.Workspace, erasures [
 	return nil
 }
 
-// PurgeAt returns when the files of a user who is erased at that time leave storage.
-func (s *Service) PurgeAt(workspace *models.Workspace, r *models.Request, erasedAt time.Time) time.Time {
+func (s *Service) withdrawExports(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
+	held, err := s.exports.Forget(tx, workspace, peopleOf(erasures))
+	act := func(actor models.Actor, at time.Time) ReceiptAct { return ReceiptAct{actor.Kind, actor.Ref, at} }
+	for _, e := range erasures {
+		e.findings.Exports = pluck(held[e.person.ID], func(h *export.Holding) ReceiptExport {
+			return ReceiptExport{
+				ID: h.ExportID, Format: string(h.Format), Created: act(h.Author, h.CreatedAt), OutOfReach: h.ByCommand,
+				Downloads: pluck(h.Downloads, func(d models.ExportDownload) ReceiptAct { return act(d.Actor, d.At) }),
+			}
+		})
+	}
+	return err
+}
+
+// purgeAt returns when the files of a user who is erased at that time leave storage.
+func (s *Service) purgeAt(workspace *models.Workspace, r *models.Request, erasedAt time.Time) time.Time {
 	days := s.Config.FilePurgeDays
 	if workspace.FilePurgeDays != nil {
 		days = *workspace.FilePurgeDays
@@ -73,21 +94,24 @@ func (s *Service) removeUsers(tx *database.Tx, workspace *models.Workspace, eras
 	byPurge, now := map[time.Time][]*erasure{}, s.Now()
 	for _, e := range erasures {
 		if e.person.ID != 0 {
-			at := s.PurgeAt(workspace, e.request, now)
+			at := s.purgeAt(workspace, e.request, now)
 			byPurge[at] = append(byPurge[at], e)
 		}
 	}
 	for purgeAt, group := range byPurge {
-		holdings, err := s.users.Remove(tx, workspace, pluck(group, func(e *erasure) *models.User { return e.person }), purgeAt)
+		holdings, err := s.users.Remove(tx, workspace, peopleOf(group), purgeAt)
 		if err != nil {
 			return err
 		}
 		for _, e := range group {
-			had := holdings[e.person.ID]
-			e.findings.Erased = Counts{Records: 1, Grants: had.Grants, Profiles: had.Profiles, Visits: had.Visits, Notes: had.Notes, Files: had.Files}
+			e.findings.Erased = countsOf(holdings[e.person.ID])
 		}
 	}
 	return nil
+}
+
+func countsOf(had directory.Holdings) Counts {
+	return Counts{Records: 1, Grants: had.Grants, Profiles: had.Profiles, Visits: had.Visits, Notes: had.Notes, Files: had.Files}
 }
 
 // removeLeftovers removes a user whom the second look still found.
@@ -96,7 +120,14 @@ func (s *Service) removeLeftovers(tx *database.Tx, workspace *models.Workspace, 
 	if err != nil || len(users) == 0 {
 		return err
 	}
-	return s.removeUsers(tx, workspace, []*erasure{{request: r, person: users[0]}})
+	left := []*erasure{{request: r, person: users[0]}}
+	if err := s.withdrawExports(tx, workspace, left); err != nil {
+		return err
+	}
+	if err := s.removeUsers(tx, workspace, left); err != nil {
+		return err
+	}
+	return s.forgetRequests(tx, workspace, left)
 }
 
 func (s *Service) suppress(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
@@ -126,9 +157,10 @@ func (s *Service) markErased(tx *database.Tx, workspace *models.Workspace, erasu
 		findings[i] = string(encoded)
 	}
 	err := execute(tx, pgx.NamedArgs{
-		"ids": ids, "findings": findings, "users": pluck(erasures, func(e *erasure) int64 { return e.person.ID }), "now": s.Now(),
+		"ids": ids, "findings": findings, "users": pluck(erasures, func(e *erasure) int64 { return e.person.ID }),
+		"steps": erasures[0].steps, "now": s.Now(),
 	}, `UPDATE requests SET status = 'running', erased_at = @now, updated_at = @now, erased = done.findings::json, user_id = done.user_id,
-			closed_at = NULL, ground = '', cause = '', attempts = 0, retry_at = NULL, `+blanked+`
+			steps = @steps, closed_at = NULL, ground = '', cause = '', attempts = 0, retry_at = NULL, `+blanked+`
 		FROM unnest(@ids::bigint[], @findings::text[], @users::bigint[]) done (id, findings, user_id) WHERE requests.id = done.id`, blankNotes)
 	if err != nil {
 		return err

@@ -1,9 +1,11 @@
 package privacy
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -16,10 +18,78 @@ const causeLeftovers = "The second look still found data of this person in the d
 
 // finish brings storage in line with running erasures, and completes those that wait for nothing more.
 func (s *Service) finish(ctx context.Context, workspace *models.Workspace, ids []int64) error {
-	if err := errors.Join(s.storeLedger(ctx), s.deleteExpiredPackages(ctx), s.users.PurgeDueFiles(ctx)); err != nil {
+	var running []*models.Request
+	err := s.DB.Transact(ctx, func(tx *database.Tx) error {
+		var r models.Request
+		return eachRow(tx, "SELECT id, user_id, erased_at, settled FROM requests WHERE id = ANY(@ids) ORDER BY id", pgx.NamedArgs{"ids": ids},
+			[]any{&r.ID, &r.UserID, &r.ErasedAt, &r.Settled}, func() { running = append(running, new(r)) })
+	})
+	if err != nil {
+		return err
+	}
+	settled, err := s.settle(ctx, workspace, running)
+	if err != nil {
 		return s.setBack(ctx, workspace, ids, err)
 	}
-	return s.isolating(ctx, workspace, ids, func(tx *database.Tx, ids []int64) error { return s.complete(tx, workspace, ids) })
+	return s.isolating(ctx, workspace, idsOf(settled), func(tx *database.Tx, ids []int64) error {
+		ended, err := s.passSteps(tx, workspace, ids)
+		if err != nil || len(ended) == 0 {
+			return err
+		}
+		return s.complete(tx, workspace, ended)
+	})
+}
+
+// settle does the erasures' work in storage, and returns those whose person no export or import holds any more.
+func (s *Service) settle(ctx context.Context, workspace *models.Workspace, running []*models.Request) ([]*models.Request, error) {
+	if err := cmp.Or(s.storeLedger(ctx), s.deleteExpiredPackages(ctx), s.users.PurgeDueFiles(ctx)); err != nil {
+		return nil, err
+	}
+	running, err := s.clearOfImports(ctx, workspace, running)
+	if err != nil {
+		return nil, err
+	}
+	userIDs := pluck(running, func(r *models.Request) int64 { return r.UserID })
+	held, err := s.exports.StillHeld(ctx, workspace, userIDs)
+	if err != nil || len(held) == 0 {
+		return running, err
+	}
+	failure := s.exports.Purge(ctx, workspace)
+	if held, err = s.exports.StillHeld(ctx, workspace, userIDs); err != nil {
+		return nil, err
+	}
+	slices.Sort(held)
+	var waiting []int64
+	running = slices.DeleteFunc(running, func(r *models.Request) bool {
+		_, found := slices.BinarySearch(held, r.UserID)
+		if found = found && !r.Settled; found {
+			waiting = append(waiting, r.ID)
+		}
+		return found
+	})
+	return running, s.setBack(ctx, workspace, waiting, failure)
+}
+
+// clearOfImports wipes the imports from before the erasures, and returns the erasures that no running import is older than.
+func (s *Service) clearOfImports(ctx context.Context, workspace *models.Workspace, running []*models.Request) ([]*models.Request, error) {
+	var latest time.Time
+	for _, r := range running {
+		if !r.Settled && r.ErasedAt.After(latest) {
+			latest = r.ErasedAt
+		}
+	}
+	if latest.IsZero() {
+		return running, nil
+	}
+	atWork, err := s.imports.Forget(ctx, workspace, latest)
+	if err != nil || len(atWork) == 0 {
+		return running, err
+	}
+	oldest, err := s.imports.Get(ctx, workspace, slices.Min(atWork))
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(running, func(r *models.Request) bool { return !r.Settled && !r.ErasedAt.Before(oldest.CreatedAt) }), nil
 }
 
 // secondLook reads each running erasure with what the database still has of its person.
@@ -34,6 +104,10 @@ const secondLook = `SELECT id, reference, regulation, received_on, due_on, exten
 
 // complete looks again, and issues the receipt of each erasure of which nothing is left.
 func (s *Service) complete(tx *database.Tx, workspace *models.Workspace, ids []int64) error {
+	steps, err := s.systems.Steps(tx.DB, workspace.ID, ids...)
+	if err != nil {
+		return err
+	}
 	var receipts []*Receipt
 	var done, incomplete []int64
 	var failures error
@@ -44,7 +118,7 @@ func (s *Service) complete(tx *database.Tx, workspace *models.Workspace, ids []i
 	var files PendingFiles
 	now := s.Now()
 	read := Receipt{Version: receiptVersion, Workspace: workspace.Key, CompletedAt: now, Kept: kept}
-	err := eachRow(tx, secondLook, pgx.NamedArgs{"ids": ids}, []any{
+	err = eachRow(tx, secondLook, pgx.NamedArgs{"ids": ids}, []any{
 		&id, &read.Reference, &read.Regulation, &receivedOn, &dueOn, &read.Extended, &read.Approved, &read.OpenedAt, &read.ErasedAt,
 		&findings, &leftovers, &files.Count, &files.PurgeBy,
 	}, func() {
@@ -54,6 +128,7 @@ func (s *Service) complete(tx *database.Tx, workspace *models.Workspace, ids []i
 		}
 		receipt := read
 		receipt.ReceivedOn, receipt.DueOn = receivedOn.Format(time.DateOnly), dueOn.Format(time.DateOnly)
+		receipt.Systems = pluck(steps[id], receiptSystem)
 		if files.Count > 0 {
 			receipt.FilesAwaitingPurge = files
 		}
@@ -82,6 +157,9 @@ func (s *Service) markCompleted(tx *database.Tx, workspace *models.Workspace, at
 	err := execute(tx, pgx.NamedArgs{"ids": ids, "now": at},
 		"UPDATE requests SET status = 'completed', closed_at = @now, updated_at = @now, erased = NULL, cause = '' WHERE id = ANY(@ids)")
 	if err != nil {
+		return err
+	}
+	if err := s.systems.Notify(tx, workspace.ID, models.EventRequestCompleted, ids...); err != nil {
 		return err
 	}
 	return s.audit(tx, models.SystemCaller(workspace), models.EventCompleted, "", ids...)

@@ -1,6 +1,8 @@
 package privacy
 
 import (
+	"regexp"
+
 	"github.com/jackc/pgx/v5"
 
 	"userdesk/internal/database"
@@ -72,4 +74,49 @@ func (s *Service) forgetRequests(tx *database.Tx, workspace *models.Workspace, e
 		}
 	}
 	return execute(tx, pgx.NamedArgs{"ids": others, "now": s.Now()}, "UPDATE requests SET "+blanked+" WHERE id = ANY(@ids)", blankNotes)
+}
+
+// typedTexts are the places in the request log where someone else's request can mention a person.
+var typedTexts = []struct {
+	table, column, condition, blank string
+	// ignore is what does not count as a mention.
+	ignore *regexp.Regexp
+}{
+	// A ticket's number is not the user who has that number as their id.
+	{"requests", "ticket", "id <> ALL(@own)", "ticket = ''", regexp.MustCompile(`\b\d+\b`)},
+	{"requests", "note", "id <> ALL(@own)", "note = ''", nil},
+	// Such as their phone number, by which no request can match.
+	{"requests", "identifier", "unmatched_key <> '' AND closed_at IS NOT NULL", blanked, nil},
+	{"request_events", "note", "request_id <> ALL(@own)", "note = ''", nil},
+}
+
+// forgetMentions blanks whatever was typed on other requests and names one of the people.
+func (s *Service) forgetMentions(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
+	trace := s.users.TraceOf(tx, workspace, peopleOf(erasures))
+	args := pgx.NamedArgs{"workspace": workspace.ID, "own": pluck(erasures, (*erasure).requestID), "now": s.Now()}
+	for _, place := range typedTexts {
+		var texts, naming []string
+		var text string
+		where := " WHERE workspace_id = @workspace AND " + place.column + " <> '' AND " + place.condition
+		if err := eachRow(tx, "SELECT DISTINCT "+place.column+" FROM "+place.table+where, args, []any{&text}, func() { texts = append(texts, text) }); err != nil {
+			return err
+		}
+		for _, text := range texts {
+			words := text
+			if place.ignore != nil {
+				words = place.ignore.ReplaceAllString(text, "")
+			}
+			if named, err := trace.NamedIn(words); err != nil {
+				return err
+			} else if named {
+				naming = append(naming, text)
+			}
+		}
+		if args["naming"] = naming; len(naming) > 0 {
+			if err := execute(tx, args, "UPDATE "+place.table+" SET "+place.blank+where+" AND "+place.column+" = ANY(@naming)"); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

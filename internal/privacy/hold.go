@@ -9,6 +9,7 @@ import (
 
 	"userdesk/internal/audit"
 	"userdesk/internal/database"
+	"userdesk/internal/directory"
 	"userdesk/models"
 )
 
@@ -22,8 +23,8 @@ type Standing struct {
 }
 
 // StandingOf loads a user's standing.
-func (s *Service) StandingOf(ctx context.Context, workspace *models.Workspace, user *models.User) (*Standing, error) {
-	standing := &Standing{User: user}
+func (s *Service) StandingOf(ctx context.Context, workspace *models.Workspace, user *models.User) (standing *Standing, err error) {
+	standing = &Standing{User: user}
 	if err := requestsOf(s.DB.Gorm(ctx), workspace).Select(requestColumns).Order("id DESC").Find(&standing.Requests, "user_id = ?", user.ID).Error; err != nil {
 		return nil, err
 	}
@@ -32,10 +33,42 @@ func (s *Service) StandingOf(ctx context.Context, workspace *models.Workspace, u
 			standing.Erasure = r
 		}
 	}
+	standing.Hold, err = s.holdOf(ctx, workspace, user)
+	return standing, err
+}
+
+func (s *Service) holdOf(ctx context.Context, workspace *models.Workspace, user *models.User) (*models.Hold, error) {
 	var holds []*models.Hold
 	err := s.DB.Gorm(ctx).Find(&holds, "user_id = ? AND workspace_id = ?", user.ID, workspace.ID).Error
-	standing.Hold = cmp.Or(holds...)
-	return standing, err
+	return cmp.Or(holds...), err
+}
+
+// Safeguards lists the oldest of a workspace's holds and restrictions, up to MaxSafeguards of each.
+type Safeguards struct {
+	Holds []*models.Hold
+	// Users holds those who are under a hold, by ID.
+	Users      map[int64]*models.User
+	Restricted []*models.User
+}
+
+// MaxSafeguards keeps the list to what a page can show.
+const MaxSafeguards = 500
+
+// Safeguards loads the list.
+func (s *Service) Safeguards(ctx context.Context, caller models.Caller) (*Safeguards, error) {
+	restricted, err := s.users.List(ctx, caller, directory.Query{Restricted: directory.OnlyRestricted}, "", MaxSafeguards)
+	if err != nil {
+		return nil, err
+	}
+	list := &Safeguards{Restricted: restricted.Users}
+	return list, s.DB.Snapshot(ctx, func(tx *database.Tx) error {
+		if err := tx.Order("created_at").Limit(MaxSafeguards).Find(&list.Holds, "workspace_id = ?", caller.Workspace.ID).Error; err != nil {
+			return err
+		}
+		users, err := s.users.Load(tx, caller.Workspace, pluck(list.Holds, func(h *models.Hold) int64 { return h.UserID }))
+		list.Users = indexUsers(users)
+		return err
+	})
 }
 
 // changeUser lends apply the user as they are under the write lock.

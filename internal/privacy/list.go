@@ -2,6 +2,7 @@ package privacy
 
 import (
 	"context"
+	"database/sql"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"userdesk/internal/audit"
 	"userdesk/internal/directory"
 	"userdesk/models"
 )
@@ -33,6 +35,8 @@ type Filter struct {
 	View   View
 	// Text is a whole reference, ticket reference or identifier, or the sub, external id or email of a user.
 	Text string
+	// OpenedWith picks a request and those that were opened together with it.
+	OpenedWith int64
 }
 
 // Get returns one request.
@@ -80,6 +84,8 @@ type Queue struct {
 	Requests []*models.Request
 	// Users holds, by ID, those whom the requests name and who still exist.
 	Users map[int64]*models.User
+	// Names holds those of the owners.
+	Names audit.Names
 	Total int64
 }
 
@@ -93,7 +99,7 @@ func (s *Service) Queue(ctx context.Context, workspace *models.Workspace, filter
 	if filter.View == "" || filter.View == ViewClosed {
 		order = "id DESC"
 	}
-	queue := &Queue{Users: map[int64]*models.User{}}
+	queue := &Queue{}
 	if err := picked.Count(&queue.Total).Error; err != nil {
 		return nil, err
 	}
@@ -101,9 +107,11 @@ func (s *Service) Queue(ctx context.Context, workspace *models.Workspace, filter
 		return nil, err
 	}
 	users, err := s.users.Lookup(ctx, workspace, directory.Identifiers{Subs: pluck(queue.Requests, func(r *models.Request) string { return r.Sub })})
-	for _, user := range users {
-		queue.Users[user.ID] = user
+	if err != nil {
+		return nil, err
 	}
+	queue.Users = indexUsers(users)
+	queue.Names, err = s.Audit.Names(ctx, pluck(queue.Requests, (*models.Request).Owner)...)
 	return queue, err
 }
 
@@ -123,6 +131,9 @@ func (s *Service) pick(ctx context.Context, workspace *models.Workspace, filter 
 		picked = picked.Where(condition)
 	} else if filter.View != "" {
 		return nil, models.Invalid("view", "There is no such view of the requests.")
+	}
+	if filter.OpenedWith != 0 {
+		picked = picked.Where(openedWith, sql.Named("with", filter.OpenedWith))
 	}
 	if text := strings.TrimSpace(filter.Text); text != "" {
 		if err := checkTyped("q", "The search", text, maxIdentifierLength); err != nil {

@@ -1,6 +1,7 @@
 package privacy
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -132,7 +133,7 @@ func newMatches(identifiers []string, byIDOnly bool) ([]Match, error) {
 // Preview says whom each identifier names, and so what OpenAll would do.
 func (s *Service) Preview(ctx context.Context, workspace *models.Workspace, kind models.RequestType, identifiers []string) ([]Match, error) {
 	matches, err := newMatches(identifiers, false)
-	if err != nil {
+	if err := cmp.Or(Types.check("type", string(kind)), err); err != nil {
 		return nil, err
 	}
 	return matches, s.DB.Snapshot(ctx, func(tx *database.Tx) error { return s.sortOut(tx, workspace, kind, matches) })

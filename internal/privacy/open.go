@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/hex"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -35,10 +36,14 @@ type Opening struct {
 	IdentityCheck string
 	Ticket        string
 	Note          string
-	// RunAt replaces the grace period of an erasure, or puts off an access package. It is cut short at the due date.
+	// RunAt replaces the grace period of an erasure. It is cut short at the due date.
 	RunAt time.Time
+	// PutOff has an access package wait until someone asks for it, or else until the due date.
+	PutOff bool
 	// RunNow skips the grace period and purges the user's files at once. Approval and holds still bind.
 	RunNow bool
+	// MatchedOnly has OpenAll pass over identifiers that match nobody.
+	MatchedOnly bool
 	// ByIDOnly never reads the identifier as an email.
 	ByIDOnly bool
 }
@@ -64,6 +69,7 @@ func (s *Service) Draft(caller models.Caller, o Opening) (*models.Request, error
 	); err != nil {
 		return nil, err
 	}
+	r.DueOn = DueOn(r.Regulation, r.ReceivedOn, false)
 	switch {
 	case r.ReceivedOn.After(now):
 		return nil, models.Invalid("received_on", "The date received cannot be later than today, %s in UTC.", now.Format(time.DateOnly))
@@ -73,8 +79,9 @@ func (s *Service) Draft(caller models.Caller, o Opening) (*models.Request, error
 		r.RunAt = now
 	case r.RunAt.IsZero() && r.Type == models.RequestErasure:
 		r.RunAt = now.AddDate(0, 0, caller.Workspace.GraceDays)
+	case o.PutOff:
+		r.RunAt = r.DueOn
 	}
-	r.DueOn = DueOn(r.Regulation, r.ReceivedOn, false)
 	r.RunAt = byDueDate(now, r.RunAt, r.DueOn)
 	return r, nil
 }
@@ -144,7 +151,9 @@ func (s *Service) open(ctx context.Context, caller models.Caller, identifiers []
 		if err := accept(matches); err != nil {
 			return err
 		}
-		opened, err := s.insert(tx, caller.Workspace, draft, matches)
+		opened, err := s.insert(tx, caller.Workspace, draft, slices.DeleteFunc(matches, func(m Match) bool {
+			return m.Outcome != Matched && (m.Outcome != Unmatched || o.MatchedOnly)
+		}))
 		if err != nil {
 			return err
 		}
@@ -158,14 +167,11 @@ func (s *Service) open(ctx context.Context, caller models.Caller, identifiers []
 	})
 }
 
-// insert stores a copy of draft for each match that can get a request.
+// insert stores a copy of draft for each match.
 func (s *Service) insert(tx *database.Tx, workspace *models.Workspace, draft *models.Request, matches []Match) ([]*models.Request, error) {
 	var requests []*models.Request
 	var keys []string
 	for _, m := range matches {
-		if m.Outcome != Matched && m.Outcome != Unmatched {
-			continue
-		}
 		r, key := *draft, ""
 		r.Reference, r.UserID, r.Identifier = newReference(), m.userID(), m.Identifier
 		if m.Outcome == Unmatched {
@@ -204,6 +210,12 @@ func (s *Service) announce(tx *database.Tx, caller models.Caller, opened []*mode
 		if err := s.users.SetDeleteAt(tx, caller.Workspace, userIDs, first.RunAt); err != nil {
 			return err
 		}
+	}
+	if err := s.systems.Notify(tx, caller.Workspace.ID, models.EventRequestOpened, idsOf(opened)...); err != nil {
+		return err
+	}
+	if err := s.remind(tx, caller.Workspace, models.EventRequestAwaitingApproval, idsOf(opened)); err != nil {
+		return err
 	}
 	return s.wake(tx, opened...)
 }

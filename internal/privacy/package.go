@@ -36,6 +36,20 @@ func (j packageJob) lease() string { return fmt.Sprintf("access package %d", j.R
 // folder holds the file of each attempt.
 func (j packageJob) folder() string { return fmt.Sprintf("access/%d/%d/", j.WorkspaceID, j.RequestID) }
 
+// AskForPackage has a user's package made now: under their open access request, or else under a new one.
+func (s *Service) AskForPackage(ctx context.Context, caller models.Caller, user *models.User) (*models.Request, error) {
+	standing, err := s.StandingOf(ctx, caller.Workspace, user)
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range standing.Requests {
+		if r.Type == models.RequestAccess && r.Open() {
+			return s.urge(ctx, caller, r)
+		}
+	}
+	return s.Open(ctx, caller, user.Sub, Opening{Type: models.RequestAccess})
+}
+
 func (s *Service) workPackage(ctx context.Context, job *river.Job[packageJob]) error {
 	return s.makePackage(ctx, job.Args)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"userdesk/internal/connectors"
 	"userdesk/internal/directory"
 	"userdesk/internal/fields"
 	"userdesk/models"
@@ -93,6 +94,7 @@ type packageSystem struct {
 	Name    string     `json:"name"`
 	Columns []string   `json:"columns"`
 	Rows    [][]string `json:"rows"`
+	NotRun  string     `json:"not_run,omitempty"`
 }
 
 type packageField struct{ Label, Value string }
@@ -100,20 +102,25 @@ type packageField struct{ Label, Value string }
 const defaultRights = "You can ask us to correct or erase your data, to restrict or stop its use, or to hand it over in a portable form. " +
 	"You can also complain to a data protection authority."
 
-func (s *Service) writePackage(ctx context.Context, w io.Writer, workspace *models.Workspace, r *models.Request) error {
+func (s *Service) writePackage(ctx context.Context, w io.Writer, workspace *models.Workspace, r *models.Request) (err error) {
 	data := &packageData{Reference: r.Reference, CreatedAt: s.Now(), Information: packageNotice(workspace.Notice)}
 	data.Information.Controller = cmp.Or(data.Information.Controller, workspace.Name)
 	data.Information.Rights = cmp.Or(data.Information.Rights, defaultRights)
+	person := standIn(r.Identifier)
 	if r.UserID != 0 {
-		user, err := s.users.GetByID(ctx, workspace, r.UserID)
-		if err != nil {
+		if person, err = s.users.GetByID(ctx, workspace, r.UserID); err != nil {
 			return err
 		}
-		data.describe(user)
-		if err := s.addBelongings(ctx, data, workspace, user); err != nil {
+		data.describe(person)
+		if err := s.addBelongings(ctx, data, workspace, person); err != nil {
 			return err
 		}
 	}
+	records, err := s.systems.AccessRecords(ctx, workspace, subjectOf(r, person))
+	if err != nil {
+		return err
+	}
+	data.Systems = pluck(records, func(found connectors.Records) packageSystem { return packageSystem(found) })
 
 	archive := zip.NewWriter(w)
 	add := func(path string, write func(io.Writer) error) error {

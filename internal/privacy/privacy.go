@@ -33,9 +33,11 @@ func New(env *core.Env, users *directory.Service, imports *importer.Service, exp
 	s := &Service{Env: env, users: users, imports: imports, exports: exports, systems: systems}
 	jobs.Handle(env.Jobs, s.workErasures)
 	jobs.Handle(env.Jobs, s.workPackage)
-	env.Jobs.Sweep("due requests", 2*time.Second, s.wakeDue)
+	env.Jobs.Sweep("due requests", time.Second, s.wakeDue)
 	env.Jobs.Sweep("erasure ledger", time.Minute, s.storeLedger)
 	env.Jobs.Sweep("expired access packages", time.Minute, s.deleteExpiredPackages)
+	env.Jobs.Sweep("request reminders", time.Minute, s.remindAll)
+	systems.OnStepsChanged(s.followSteps)
 	return s
 }
 

@@ -62,6 +62,8 @@ type ReceiptExport struct {
 	Format    string       `json:"format"`
 	Created   ReceiptAct   `json:"created"`
 	Downloads []ReceiptAct `json:"downloads"`
+	// OutOfReach means that the export command wrote the file to its caller. Any other was rewritten or deleted.
+	OutOfReach bool `json:"out_of_reach"`
 }
 
 // ReceiptAct is who did something and when. An operator or key is given by id, as a name would be personal data.
@@ -76,10 +78,11 @@ func (a ReceiptAct) Actor() models.Actor { return models.Actor{Kind: a.By, Ref: 
 
 // ReceiptSystem is what became of the erasure in one connected system.
 type ReceiptSystem struct {
-	Name    string    `json:"name"`
-	Kind    string    `json:"kind"`
-	Outcome string    `json:"outcome"`
-	At      time.Time `json:"at"`
+	Name    string            `json:"name"`
+	Kind    models.SystemKind `json:"kind"`
+	State   models.StepState  `json:"state"`
+	Summary string            `json:"summary"`
+	Ended   ReceiptAct        `json:"ended"`
 }
 
 // Kept is something that outlives an erasure.

@@ -15,7 +15,9 @@ const (
 	// Both are read as they stand now, so that a policy or a hold also binds what was scheduled before it.
 	awaitsApproval = "(" + isScheduledErasure + " AND NOT approved AND (SELECT require_approval FROM workspaces WHERE id = requests.workspace_id))"
 	isHeld         = "(" + isOpenErasure + " AND EXISTS (SELECT FROM holds WHERE user_id = requests.user_id))"
-	mayStart       = "status = 'scheduled' AND closed_at IS NULL AND NOT " + awaitsApproval + " AND NOT " + isHeld
+	// openedWith is true of the request @with, and of those that the same call opened.
+	openedWith = "(created_at, author_kind, author_ref) = (SELECT created_at, author_kind, author_ref FROM requests WHERE id = @with )"
+	mayStart   = "status = 'scheduled' AND closed_at IS NULL AND NOT " + awaitsApproval + " AND NOT " + isHeld
 )
 
 const requestColumns = "requests.*, " + awaitsApproval + " AS awaits_approval, " + isHeld + " AS held," +

@@ -15,6 +15,9 @@ const causeLateMatch = "A user with this identifier was added after the request 
 
 // start erases the people of those requests that may still start once the lock is ours.
 func (s *Service) start(ctx context.Context, workspace *models.Workspace, ids []int64) error {
+	if err := s.exports.Yield(ctx, workspace); err != nil {
+		return err
+	}
 	return s.isolating(ctx, workspace, ids, func(tx *database.Tx, ids []int64) error {
 		requests, err := s.loadDue(tx, ids)
 		if err != nil {
@@ -32,6 +35,9 @@ func (s *Service) start(ctx context.Context, workspace *models.Workspace, ids []
 		}
 		erasures, err := s.newErasures(tx, workspace, requests)
 		if err != nil {
+			return err
+		}
+		if err := s.startSteps(tx, workspace, erasures); err != nil {
 			return err
 		}
 		if err := s.erase(tx, workspace, erasures); err != nil {
@@ -103,8 +109,8 @@ func (s *Service) link(tx *database.Tx, caller models.Caller, r *models.Request,
 		"user_id = @user, unmatched_key = '', approved = false, status = 'scheduled', cause = ''", pgx.NamedArgs{"user": user.ID}, r.ID)
 }
 
-// LateMatches returns the users who have arrived under the identifier of a request that matched nobody and has not started.
-func (s *Service) LateMatches(ctx context.Context, workspace *models.Workspace, r *models.Request) (users []*models.User, err error) {
+// lateMatchesOf returns the users who have arrived under the identifier of a request that matched nobody and has not started.
+func (s *Service) lateMatchesOf(ctx context.Context, workspace *models.Workspace, r *models.Request) (users []*models.User, err error) {
 	err = s.DB.Snapshot(ctx, func(tx *database.Tx) error {
 		users, err = s.lateMatches(tx, workspace, r)
 		return err

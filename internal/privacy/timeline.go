@@ -54,8 +54,8 @@ func (s *Service) audit(tx *database.Tx, caller models.Caller, kind models.Reque
 	})...)
 }
 
-// Timeline returns all that happened to a request, oldest first.
-func (s *Service) Timeline(ctx context.Context, r *models.Request) ([]models.RequestEvent, error) {
+// timeline returns all that happened to a request, oldest first.
+func (s *Service) timeline(ctx context.Context, r *models.Request) ([]models.RequestEvent, error) {
 	var stored []models.RequestEvent
 	if err := s.DB.Gorm(ctx).Order("id").Find(&stored, "request_id = ? AND workspace_id = ?", r.ID, r.WorkspaceID).Error; err != nil {
 		return nil, err

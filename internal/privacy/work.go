@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/riverqueue/river"
@@ -31,7 +30,8 @@ func (erasureJob) InsertOpts() river.InsertOpts {
 }
 
 // isDue picks the requests that a worker should look at, at @now.
-const isDue = "closed_at IS NULL AND (retry_at IS NULL OR retry_at <= @now) AND (status = 'running' OR (run_at <= @now AND " + mayStart + "))"
+const isDue = "closed_at IS NULL AND (retry_at IS NULL OR retry_at <= @now) AND " +
+	"(status = 'running' AND NOT (settled AND steps = 'open') OR run_at <= @now AND " + mayStart + ")"
 
 // wake sets a worker on requests of one kind and start, if their time has come.
 func (s *Service) wake(tx *database.Tx, requests ...*models.Request) error {
@@ -117,6 +117,9 @@ func (s *Service) setBack(ctx context.Context, workspace *models.Workspace, ids 
 	if failure == nil || isInterruption(ctx, failure) {
 		return failure
 	}
+	if len(ids) == 0 {
+		return nil
+	}
 	cause := database.SafeCause(failure)
 	s.Log.WarnContext(ctx, "requests set back", "workspace", workspace.ID, "first", ids[0], "count", len(ids), "cause", cause)
 	return s.locked(ctx, workspace, func(tx *database.Tx) error {
@@ -134,15 +137,22 @@ func (s *Service) setBack(ctx context.Context, workspace *models.Workspace, ids 
 
 // fail leaves requests for a person to look at. The cause must be free of personal data.
 func (s *Service) fail(tx *database.Tx, workspace *models.Workspace, cause string, ids ...int64) error {
-	return s.update(tx, models.SystemCaller(workspace), event{kind: models.EventFailed, detail: cause},
+	err := s.update(tx, models.SystemCaller(workspace), event{kind: models.EventFailed, detail: cause},
 		"status = 'failed', cause = @cause, attempts = 0, retry_at = NULL", pgx.NamedArgs{"cause": cause}, ids...)
+	if err != nil {
+		return err
+	}
+	return s.systems.Notify(tx, workspace.ID, models.EventRequestFailed, ids...)
 }
 
 // Retry takes up a failed request where it stopped.
 func (s *Service) Retry(ctx context.Context, caller models.Caller, id int64) (*models.Request, error) {
+	if err := s.systems.RetrySteps(ctx, caller, id); err != nil {
+		return nil, err
+	}
 	return s.change(ctx, caller, id, func(tx *database.Tx, r *models.Request) error {
 		if r.Status != models.RequestFailed {
-			return conflict("The request is %s, so there is nothing to retry.", r.Status)
+			return nil // Retrying its steps was enough, or this is a second click.
 		}
 		status := models.RequestScheduled
 		if !r.ErasedAt.IsZero() {
@@ -151,33 +161,6 @@ func (s *Service) Retry(ctx context.Context, caller models.Caller, id int64) (*m
 				return err
 			}
 		}
-		return s.update(tx, caller, event{kind: models.EventRetried}, "status = @status, cause = ''", pgx.NamedArgs{"status": status}, r.ID)
+		return s.update(tx, caller, event{kind: models.EventRetried}, "status = @status, cause = '', settled = false", pgx.NamedArgs{"status": status}, r.ID)
 	})
-}
-
-// Run works on a request here, for a process with no workers, until it has ended or waits for someone else.
-func (s *Service) Run(ctx context.Context, workspace *models.Workspace, id int64) (*models.Request, error) {
-	const pause = 250 * time.Millisecond
-	for {
-		r, err := s.Get(ctx, workspace, id)
-		if err != nil || !r.Open() || r.Status == models.RequestFailed || r.AwaitsApproval || r.Held || r.RunAt.After(s.Now()) {
-			return r, err
-		}
-		if r.Type == models.RequestErasure {
-			err = s.RunErasures(ctx, workspace)
-		} else if err = s.makePackage(ctx, packageJob{workspace.ID, id}); errors.Is(err, jobs.ErrLeaseHeld) {
-			err = nil
-		}
-		if err != nil {
-			return nil, err
-		}
-		if r, err = s.Get(ctx, workspace, id); err != nil || !r.Open() {
-			return r, err
-		}
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-time.After(pause):
-		}
-	}
 }

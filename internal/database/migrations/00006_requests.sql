@@ -34,12 +34,18 @@ CREATE TABLE requests (
     erased_at          timestamptz,
     -- What was erased, in counts, from then until the receipt is issued.
     erased             json,
+    -- No stored file holds the person any more, but for their own that await purging.
+    settled            boolean NOT NULL DEFAULT false,
+    -- The steps in connected systems, summed up: '' once all have ended.
+    steps              text NOT NULL DEFAULT '' CHECK (steps IN ('', 'open', 'failed')),
     forgotten_at       timestamptz,
     closed_at          timestamptz,
     ground             text NOT NULL DEFAULT '',
     attempts           integer NOT NULL DEFAULT 0,
     retry_at           timestamptz,
     cause              text NOT NULL DEFAULT '',
+    -- The notifications that are sent only once.
+    notified           text[] NOT NULL DEFAULT '{}',
     package_key        text NOT NULL DEFAULT '',
     package_size       bigint NOT NULL DEFAULT 0,
     package_sha256     text NOT NULL DEFAULT '',
@@ -54,6 +60,7 @@ CREATE INDEX requests_by_workspace ON requests (workspace_id, id);
 CREATE INDEX requests_open ON requests (workspace_id, due_on, id) WHERE closed_at IS NULL;
 CREATE INDEX requests_by_user ON requests (user_id);
 CREATE INDEX requests_unmatched ON requests (workspace_id, unmatched_key) WHERE unmatched_key <> '';
+CREATE INDEX requests_with_text ON requests (workspace_id) WHERE ticket <> '' OR note <> '';
 CREATE INDEX requests_with_package ON requests (package_expires_at) WHERE package_expires_at IS NOT NULL;
 
 -- The timeline, but for opening, erasing and completing, which the request's own times tell.
@@ -69,6 +76,7 @@ CREATE TABLE request_events (
     note         text NOT NULL
 );
 CREATE INDEX request_events_by_request ON request_events (request_id, id);
+CREATE INDEX request_events_with_text ON request_events (workspace_id) WHERE note <> '';
 
 CREATE TABLE receipts (
     request_id bigint PRIMARY KEY REFERENCES requests,

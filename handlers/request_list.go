@@ -1,0 +1,46 @@
+package handlers
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/gofiber/fiber/v2"
+
+	"userdesk/internal/privacy"
+	"userdesk/models"
+	"userdesk/views"
+)
+
+// RequestList shows the queue.
+func (h *Handlers) RequestList(c *fiber.Ctx) error {
+	query, ctx, workspace := Query(c), c.UserContext(), Caller(c).Workspace
+	list := views.RequestList{Filter: privacy.Filter{View: privacy.View(query.Get("view")), Type: models.RequestType(query.Get("type")), Text: query.Text("q")}}
+	// A page or an id that is no number is passed over.
+	list.Page, _ = Integer(query, "page")
+	list.Page = max(list.Page, 1)
+	list.Filter.OpenedWith, _ = strconv.ParseInt(query.Get("with"), 10, 64)
+	switch {
+	case list.Filter.View == "all":
+		list.Filter.View = ""
+	case list.Filter.View == "" && list.Filter.Text == "" && list.Filter.OpenedWith == 0:
+		list.Filter.View = privacy.ViewOpen
+	}
+	var err error
+	if list.Queue, err = h.Privacy.Queue(ctx, workspace, list.Filter, (list.Page-1)*views.RequestsPerPage, views.RequestsPerPage); err != nil {
+		return err
+	}
+	if list.Attention, err = h.Privacy.Attention(ctx, workspace); err != nil {
+		return err
+	}
+	return h.Render(c, views.RequestListPage(list))
+}
+
+// RequestLog sends the whole request log as CSV.
+func (h *Handlers) RequestLog(c *fiber.Ctx) error {
+	write, err := h.Privacy.ExportLog(c.UserContext(), Caller(c))
+	if err != nil {
+		return err
+	}
+	name := Caller(c).Workspace.Key + "-requests-" + h.Now().Format(time.DateOnly) + ".csv"
+	return h.StreamAttachment(c, Attachment{Name: name, ContentType: "text/csv; charset=utf-8"}, write)
+}

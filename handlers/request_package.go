@@ -1,0 +1,29 @@
+package handlers
+
+import (
+	"github.com/gofiber/fiber/v2"
+
+	"userdesk/internal/privacy"
+)
+
+// PackageCreate makes a user's access package.
+func (h *Handlers) PackageCreate(c *fiber.Ctx) error {
+	user, err := h.userInPath(c)
+	if err != nil {
+		return err
+	}
+	request, err := h.Privacy.AskForPackage(c.UserContext(), Caller(c), user)
+	if err != nil {
+		return err
+	}
+	return h.Redirect(c, requestPath(c, request.ID), "")
+}
+
+// PackageDownload sends an access package.
+func (h *Handlers) PackageDownload(c *fiber.Ctx) error {
+	request, content, err := h.Privacy.OpenPackage(c.UserContext(), Caller(c), ID(c, "id"))
+	if err != nil {
+		return err
+	}
+	return SendAttachment(c, Attachment{Name: privacy.PackageName(request), ContentType: "application/zip", Checksum: request.PackageSHA256}, content)
+}
