@@ -32,6 +32,18 @@ var (
 	Favicon    = bundle("favicon.svg", "image/svg+xml", "favicon.svg")
 )
 
+// Find returns the asset that a file's name means, whatever its fingerprint:
+// during an upgrade, a page from one node may have its stylesheet from another.
+func Find(name string) (Asset, bool) {
+	stem, _, _ := strings.Cut(name, "-")
+	for _, asset := range []Asset{Stylesheet, Script, Favicon} {
+		if strings.HasPrefix(asset.Path, "/static/"+stem+"-") && path.Ext(asset.Path) == path.Ext(name) {
+			return asset, true
+		}
+	}
+	return Asset{}, false
+}
+
 func bundle(name, contentType string, patterns ...string) Asset {
 	var content []byte
 	for _, pattern := range patterns {

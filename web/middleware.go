@@ -19,6 +19,9 @@ import (
 
 const contentSecurityPolicy = "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 
+// quietRoutes are logged only at the debug level, as they would drown the rest.
+var quietRoutes = []string{"/static/:name", "/healthz", "/readyz"}
+
 // frame stands round every request: headers, the answer to an error or a panic, the log and the metrics.
 func (s *Server) frame(c *fiber.Ctx) error {
 	started := time.Now()
@@ -81,8 +84,7 @@ func (s *Server) log(c *fiber.Ctx, seen Observation, err error) {
 	case err != nil && seen.Status >= http.StatusInternalServerError:
 		level = slog.LevelError
 		attributes = append(attributes, slog.String("cause", database.SafeCause(err)))
-	case routeOf(c).Guard.Kind == GuardPublic && !strings.Contains(seen.Route, ":") && seen.Status < http.StatusBadRequest:
-		// Health checks and assets would drown the rest.
+	case slices.Contains(quietRoutes, seen.Route) && seen.Status < http.StatusBadRequest:
 		level = slog.LevelDebug
 	}
 	s.app.Log.LogAttrs(c.UserContext(), level, "request", attributes...)

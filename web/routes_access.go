@@ -2,19 +2,22 @@ package web
 
 import "userdesk/handlers"
 
+// visitorBodyLimit keeps small what a flood of sign-ins holds in memory while it waits its turn.
+const visitorBodyLimit = 64 << 10
+
 func accessRoutes(t *table, h *handlers.Handlers) {
 	t.get("/login", visitor, h.LoginForm)
-	t.post("/login", visitor, h.Login)
+	t.post("/login", visitor, h.Login).limit(visitorBodyLimit)
 	t.get("/login/code", visitor, h.LoginCodeForm)
-	t.post("/login/code", visitor, h.LoginCode)
+	t.post("/login/code", visitor, h.LoginCode).limit(visitorBodyLimit)
 	t.get("/login/sso", visitor, h.LoginSSO)
 	t.get("/login/sso/callback", visitor, h.LoginSSOCallback)
 	t.get("/setup", visitor, h.SetupForm)
-	t.post("/setup", visitor, h.Setup)
+	t.post("/setup", visitor, h.Setup).limit(visitorBodyLimit)
 	t.get("/join", visitor, h.InvitationShow)
-	t.post("/join", visitor, h.InvitationAccept)
+	t.post("/join", visitor, h.InvitationAccept).limit(visitorBodyLimit)
 	t.get("/reset", visitor, h.ResetForm)
-	t.post("/reset", visitor, h.ResetUse)
+	t.post("/reset", visitor, h.ResetUse).limit(visitorBodyLimit)
 
 	t.get("/", signedIn, h.Home)
 	t.post("/logout", signedIn, h.Logout)

@@ -10,16 +10,22 @@ import (
 )
 
 func staticRoutes(t *table, _ *handlers.Handlers) {
-	for _, asset := range []static.Asset{static.Stylesheet, static.Script, static.Favicon} {
-		t.get(asset.Path, public, func(c *fiber.Ctx) error {
-			c.Set(fiber.HeaderContentType, asset.ContentType)
-			c.Set(fiber.HeaderCacheControl, "public, max-age=31536000, immutable")
-			c.Vary(fiber.HeaderAcceptEncoding)
-			if !strings.Contains(c.Get(fiber.HeaderAcceptEncoding), "gzip") {
-				return c.Send(asset.Content)
-			}
-			c.Set(fiber.HeaderContentEncoding, "gzip")
-			return c.Send(asset.Gzipped())
-		})
+	t.get("/static/:name", public, sendAsset)
+}
+
+func sendAsset(c *fiber.Ctx) error {
+	asset, found := static.Find(handlers.Param(c, "name"))
+	if !found {
+		return fiber.ErrNotFound
 	}
+	c.Set(fiber.HeaderContentType, asset.ContentType)
+	if c.Path() == asset.Path {
+		c.Set(fiber.HeaderCacheControl, "public, max-age=31536000, immutable")
+	}
+	c.Vary(fiber.HeaderAcceptEncoding)
+	if !strings.Contains(c.Get(fiber.HeaderAcceptEncoding), "gzip") {
+		return c.Send(asset.Content)
+	}
+	c.Set(fiber.HeaderContentEncoding, "gzip")
+	return c.Send(asset.Gzipped())
 }
