@@ -74,10 +74,20 @@ type System struct {
 	SealedCredentials []byte
 	CreatedAt         time.Time
 	UpdatedAt         time.Time
-	// NextRunAt is when a source's schedule next starts a run.
+	// NextRunAt is when a source's next run is due. It moves on only when that run has ended.
 	NextRunAt *time.Time
-	// ReadFrom is the changed-at value from which a source's next run reads. Nil reads everything.
+	Mark      SourceMark `gorm:"embedded"`
+}
+
+// RunDue reports whether a source is running, or is about to.
+func (s *System) RunDue(now time.Time) bool { return s.NextRunAt != nil && !s.NextRunAt.After(now) }
+
+// SourceMark is how far a source's runs have come in its changed-at column. With the zero mark a run reads everything.
+type SourceMark struct {
 	ReadFrom *time.Time
+	// NewestChange is the latest value so far, and NewestSeenAt is when a run first met it.
+	NewestChange *time.Time
+	NewestSeenAt *time.Time
 }
 
 // Event is something that a notification tells of.

@@ -32,9 +32,6 @@ func (s *Service) AccessRecords(ctx context.Context, workspace *models.Workspace
 	}
 	var all []Records
 	for _, system := range systems {
-		if len(system.Definition.AccessQueries) == 0 {
-			continue
-		}
 		to, err := s.credentialsOf(&system)
 		if err != nil {
 			return nil, err
@@ -51,6 +48,9 @@ func (s *Service) AccessRecords(ctx context.Context, workspace *models.Workspace
 }
 
 func readRecords(ctx context.Context, to credentials, target models.SystemDefinition, person Identifiers) ([]Records, error) {
+	if len(target.AccessQueries) == 0 {
+		return nil, nil
+	}
 	ctx, cancel := context.WithTimeout(ctx, targetTimeout)
 	defer cancel()
 	c, err := connect(ctx, to)

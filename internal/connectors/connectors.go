@@ -27,6 +27,8 @@ type StepsChanged func(tx *database.Tx, workspaceID int64, steps map[int64]model
 func New(env *core.Env, imports *importer.Service) *Service {
 	s := &Service{Env: env, imports: imports, webhooks: guardedClient(env.Config.WebhookAllowedRanges)}
 	jobs.Handle(env.Jobs, s.deliver)
+	jobs.Handle(env.Jobs, s.runSource)
+	env.Jobs.Sweep("run sources", 10*time.Second, s.wakeDueSources)
 	env.Jobs.Sweep("call connected systems", 5*time.Second, s.wakeDueSystems)
 	env.Jobs.Sweep("forget old notifications", time.Hour, s.forgetOldNotifications)
 	return s

@@ -13,6 +13,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"userdesk/internal/importer/mapping"
 	"userdesk/models"
 )
 
@@ -141,10 +142,14 @@ func chosenEvents(events []models.Event) ([]models.Event, error) {
 	return slices.DeleteFunc(slices.Clone(models.Events), func(event models.Event) bool { return !slices.Contains(events, event) }), nil
 }
 
-func checkMapping(mapping map[string]string) error {
-	for column, pointer := range mapping {
-		if err := models.CheckText("mapping", column+pointer, 500); err != nil {
+func checkMapping(pointers map[string]string) error {
+	for column, pointer := range pointers {
+		if err := models.CheckText(mapping.FieldMapping, column+pointer, 500); err != nil {
 			return err
+		}
+		if read, err := mapping.ParseOverrides([]string{"column=" + pointer}); err != nil || read["column"] != pointer {
+			return models.Invalid(mapping.FieldMapping, "The column “%s” is mapped to “%s”, which is not a field. "+
+				"Use a pointer such as /email or /custom_attributes/plan, or empty text to leave it out.", column, pointer)
 		}
 	}
 	return nil

@@ -53,6 +53,13 @@ func (d *desk) add(definition models.SystemDefinition) *models.System {
 	return saved.System
 }
 
+func (d *desk) status(system *models.System) *connectors.Status {
+	d.t.Helper()
+	status, err := d.Systems.Status(d.t.Context(), d.Acme, system.ID)
+	testenv.OK(d.t, err)
+	return status
+}
+
 func target(url string, statements ...string) models.SystemDefinition {
 	return models.SystemDefinition{Name: "Shop", Kind: models.SystemTarget, URL: url, Statements: statements}
 }

@@ -29,12 +29,6 @@ func (s *Service) Notify(tx *database.Tx, workspaceID int64, event models.Event,
 	return s.wake(tx, systemIDs...)
 }
 
-// Notifications returns a system's latest notifications, newest first.
-func (s *Service) Notifications(ctx context.Context, system *models.System) (latest []models.Notification, err error) {
-	err = s.DB.Gorm(ctx).Where("system_id = ?", system.ID).Order("id DESC").Limit(20).Find(&latest).Error
-	return latest, err
-}
-
 func (c *courier) sendNotifications(ctx context.Context) (more bool, err error) {
 	var due []models.Notification
 	err = c.DB.Gorm(ctx).Where("system_id = ? AND due_at <= ?", c.system.ID, c.Now()).Order("due_at, id").Limit(callsAtOnce).Find(&due).Error

@@ -149,17 +149,17 @@ func probe(ctx context.Context, to credentials) (warning string, err error) {
 }
 
 func (s *Service) store(tx *database.Tx, author Author, d *draft) error {
-	system, now := &d.system, d.system.Definition
+	system, next := &d.system, d.system.Definition
 	columns := []string{"name", "definition", "address", "sealed_credentials", "updated_at"}
-	if now.EveryMinutes != d.stored.EveryMinutes {
-		if columns, system.NextRunAt = append(columns, "next_run_at"), nil; now.EveryMinutes > 0 {
+	if next.EveryMinutes != d.stored.EveryMinutes {
+		if columns, system.NextRunAt = append(columns, "next_run_at"), nil; next.EveryMinutes > 0 {
 			system.NextRunAt = new(s.Now())
 		}
 	}
 	// Rows that have not changed may now read differently, so the next run reads them all.
-	if d.credentials.URL != d.storedCredentials.URL || now.Query != d.stored.Query || now.ChangedAt != d.stored.ChangedAt ||
-		!maps.Equal(now.Mapping, d.stored.Mapping) {
-		columns, system.ReadFrom = append(columns, "read_from"), nil
+	if d.credentials.URL != d.storedCredentials.URL || next.Query != d.stored.Query || next.ChangedAt != d.stored.ChangedAt ||
+		!maps.Equal(next.Mapping, d.stored.Mapping) {
+		columns, system.Mark = append(columns, markColumns...), models.SourceMark{}
 	}
 	if system.ID == 0 {
 		if err := tx.Create(system).Error; err != nil {

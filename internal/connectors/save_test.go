@@ -36,6 +36,7 @@ func TestBadDefinitionsAreRefusedWithTheirCause(t *testing.T) {
 		source + `"query":"SELECT 1; SELECT 2"}`:                    "at most 1",
 		source + `"query":"SELECT @email"}`:                         "cannot have @email",
 		source + `"query":"SELECT 1","every_minutes":-1}`:           "from 1 to",
+		source + `"query":"SELECT 1","mapping":{"a":"email"}}`:      "not a field",
 		source + `"query":"SELECT 1"}`:                              "Give the system's URL",
 		hook + `"url":"ftp://example.com"}`:                         "must look like",
 		hook + `"url":"https://example.com","secret":"short"}`:      "24 to 64 bytes",

@@ -93,7 +93,7 @@ func (c *courier) attempt(ctx context.Context, step *models.Step) (models.StepSt
 		}
 		return models.StepDone, nil
 	}
-	status, failure := c.send(ctx, c.credentials, step.MessageID, message{Type: "user.erase", Timestamp: step.CreatedAt.UTC(), Data: messageData{
+	status, failure := c.send(ctx, c.credentials, step.MessageID, message{"user.erase", step.CreatedAt.UTC(), messageData{
 		Workspace: c.workspace.Key, RequestID: step.RequestID, User: &person,
 		CallbackURL: c.Config.BaseURL + CallbackPath + "/" + c.callbackToken(step),
 	}})

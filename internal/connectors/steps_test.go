@@ -109,9 +109,7 @@ func TestRemovingASystemSkipsItsOpenSteps(t *testing.T) {
 	system := d.add(task)
 	testenv.Equal(t, d.start(people(2000)...), 1)
 	testenv.OK(t, d.Systems.TickOff(t.Context(), d.Caller, 1, d.step().ID))
-	backlogs, err := d.Systems.Backlogs(t.Context(), d.Acme)
-	testenv.OK(t, err)
-	testenv.Equal(t, backlogs[system.ID].Open, 1999)
+	testenv.Equal(t, d.status(system).Backlog, connectors.Backlog{Open: 1999})
 
 	testenv.OK(t, d.Systems.Remove(t.Context(), d.author, system.ID))
 	d.expect(d.step(), models.StepDone, 0, "Ticked off")

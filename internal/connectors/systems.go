@@ -63,32 +63,6 @@ func (s *Service) Get(ctx context.Context, workspace *models.Workspace, id int64
 	return &system, nil
 }
 
-// Backlog counts a system's steps that have not ended.
-type Backlog struct {
-	SystemID int64
-	Open     int64
-	// Failing are those among them that have failed, or are pausing after a failure.
-	Failing int64
-}
-
-// Backlogs returns the backlog of each of the workspace's systems that has one.
-func (s *Service) Backlogs(ctx context.Context, workspace *models.Workspace) (map[int64]Backlog, error) {
-	var rows []Backlog
-	err := s.DB.Gorm(ctx).Raw(`SELECT system_id, count(*) AS open, count(*) FILTER (WHERE cause <> '') AS failing
-		FROM request_steps WHERE workspace_id = ? AND ended_at IS NULL GROUP BY system_id`, workspace.ID).Scan(&rows).Error
-	backlogs := map[int64]Backlog{}
-	for _, row := range rows {
-		backlogs[row.SystemID] = row
-	}
-	return backlogs, err
-}
-
-// OpenSteps returns the first of a system's steps that have not ended, the failing ones first.
-func (s *Service) OpenSteps(ctx context.Context, system *models.System) (steps models.Steps, err error) {
-	err = s.DB.Gorm(ctx).Where("system_id = ? AND ended_at IS NULL", system.ID).Order("cause = '', id").Limit(20).Find(&steps).Error
-	return steps, err
-}
-
 // Remove deletes a system and its credentials. Its open steps are skipped, and their receipts say why.
 func (s *Service) Remove(ctx context.Context, author Author, id int64) error {
 	return s.DB.Transact(ctx, func(tx *database.Tx) error {

@@ -169,3 +169,22 @@ func TestAccessQueries(t *testing.T) {
 		}
 	}
 }
+
+func TestTestRunsATargetAndRollsBack(t *testing.T) {
+	d, shop := newDesk(t), remote.NewShop(t)
+	definition := target(shop.URL, deleteOrders, deleteCustomer)
+	definition.AccessQueries = []string{"SELECT * FROM orders WHERE customer_id = @external_id"}
+	for subject, rows := range map[connectors.Subject][3]int64{ann: {2, 1, 2}, {Unmatched: "7"}: {0, 1, 0}, {}: {}} {
+		trial, err := d.Systems.Try(t.Context(), d.author, 0, definition, subject)
+		testenv.OK(t, err)
+		testenv.Equal(t, trial.Failure, "")
+		testenv.Equal(t, trial.Results, []models.StatementResult{
+			{Label: "DELETE orders", Rows: rows[0]}, {Label: "DELETE customers", Rows: rows[1]}, {Label: "Access: orders", Rows: rows[2]},
+		})
+	}
+	trial, err := d.Systems.Try(t.Context(), d.author, 0, target(shop.URL, deleteOrders, "DELETE FROM customers WHERE mail = @email"), connectors.Subject{ExternalID: "1"})
+	testenv.OK(t, err)
+	testenv.Equal(t, trial.Detail, `column "mail" does not exist`)
+	testenv.Equal(t, shop.IDs("orders"), []int{10, 11, 12})
+	testenv.Equal(t, shop.IDs("customers"), []int{1, 2, 7})
+}

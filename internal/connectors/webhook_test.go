@@ -181,9 +181,7 @@ func TestNotifications(t *testing.T) {
 	if !strings.HasPrefix(first.Body, `{"type":"export.ready",`) || !strings.HasSuffix(first.Body, `"data":{"workspace":"acme","export_id":9}}`) {
 		t.Error(first.Body)
 	}
-	latest, err := d.Systems.Notifications(t.Context(), system)
-	testenv.OK(t, err)
-	if len(latest) != 1 || latest[0].Attempts != 2 || latest[0].DeliveredAt == nil {
+	if latest := d.status(system).Notifications; len(latest) != 1 || latest[0].Attempts != 2 || latest[0].DeliveredAt == nil {
 		t.Errorf("got %+v", latest)
 	}
 	d.Advance(31 * 24 * time.Hour)

@@ -10,9 +10,11 @@ CREATE TABLE systems (
     sealed_credentials bytea,
     created_at         timestamptz NOT NULL,
     updated_at         timestamptz NOT NULL,
-    -- For a source: when its schedule next starts a run, and the changed-at value from which that run reads.
+    -- For a source: when its next run is due, and how far the last one came in the changed-at column.
     next_run_at        timestamptz,
-    read_from          timestamptz
+    read_from          timestamptz,
+    newest_change      timestamptz,
+    newest_seen_at     timestamptz
 );
 CREATE UNIQUE INDEX systems_by_name ON systems (workspace_id, lower(name));
 
