@@ -4,12 +4,9 @@ import (
 	"io"
 	"os"
 	"strings"
-	"time"
 
 	"github.com/dustin/go-humanize"
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"userdesk/internal/app"
 	"userdesk/internal/export"
@@ -77,15 +74,8 @@ func exportFormat(given, path string) models.ExportFormat {
 }
 
 func runExport(cmd *cobra.Command, a *app.App, caller models.Caller, request export.Request, path string) (err error) {
-	bar := progressbar.NewOptions64(1, progressbar.OptionSetWriter(cmd.ErrOrStderr()), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))),
-		progressbar.OptionSetDescription("Exporting"), progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond))
-	observer := export.Observer{
-		Waiting: func() { cmd.PrintErrln("Waiting for another export of this workspace to end.") },
-		Progress: func(done, total int64) {
-			bar.ChangeMax64(max(total, 1))
-			_ = bar.Set64(done) // A bar that cannot be drawn is no reason to stop.
-		},
-	}
+	show, finish := newProgress(cmd, "Exporting")
+	observer := export.Observer{Progress: show, Waiting: func() { cmd.PrintErrln("Waiting for another export of this workspace to end.") }}
 	var made *models.Export
 	if info, missing := os.Stat(path); path == "-" || missing == nil && !info.Mode().IsRegular() {
 		err = writeOutput(cmd, path, func(out io.Writer) (err error) {
@@ -95,7 +85,7 @@ func runExport(cmd *cobra.Command, a *app.App, caller models.Caller, request exp
 	} else {
 		made, err = a.Exports.WriteFile(cmd.Context(), caller, request, path, observer)
 	}
-	_ = bar.Clear()
+	finish()
 	if err != nil {
 		return err
 	}

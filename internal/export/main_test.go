@@ -3,6 +3,7 @@ package export_test
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"flag"
 	"fmt"
 	"io"
 	"net/http"
@@ -19,7 +20,13 @@ import (
 	"userdesk/models"
 )
 
-func TestMain(m *testing.M) { testenv.Main(m) }
+func TestMain(m *testing.M) {
+	// The property tests draw the same cases each time, unless -rapid.seed asks for others.
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	testenv.Main(m)
+}
 
 // desk is the app with the steps that these tests repeat.
 type desk struct {
