@@ -52,7 +52,7 @@ func (p *Plan) Redact(cells []Cell) []Cell {
 		if c.Secret || isReportColumn(c.Name) {
 			redacted[i] = Cell{}
 		} else if len(c.NestedSecrets) > 0 {
-			redacted[i], _ = withoutSecrets(cells[i])
+			redacted[i] = cells[i].withoutSecrets()
 		}
 	}
 	return redacted
@@ -217,9 +217,9 @@ func (c *Column) setFreeForm(row *rowPatch, cell Cell) error {
 		return nil // Our exports repeat each member as readable text. Unless that was edited, the whole has its true type.
 	case custom && !cell.JSON && (!c.own || !isExportedJSON(value)):
 		if len(c.NestedSecrets) > 0 {
-			value = string(scrub(models.JSON(value), func(string) {}))
+			cell = cell.withoutSecrets()
 		}
-		return row.SetText(c.Target, value)
+		return row.SetText(c.Target, cell.Text)
 	case custom:
 	case c.Target == addressPointer && !strings.HasPrefix(value, "{"):
 		return row.SetText("/address/formatted", cell.Plain())
@@ -229,8 +229,8 @@ func (c *Column) setFreeForm(row *rowPatch, cell Cell) error {
 			return nil
 		}
 	}
-	if (!c.own || !keepsSecrets(c.Target)) && startsStructured(value) {
-		value = string(scrub(models.JSON(value), func(string) {}))
+	if !c.whole && (!custom || len(c.NestedSecrets) > 0) {
+		value = Cell{Text: value, JSON: true}.withoutSecrets().Text
 	}
 	err := row.SetJSON(c.Target, []byte(value))
 	if err == nil && c.own && !cell.JSON && (c.field == fields.Attributes || c.field == fields.Profiles) {

@@ -42,6 +42,8 @@ type Column struct {
 	dates   dates.Parser
 	// own is set if the header is the target's own name, as in our exports.
 	own bool
+	// whole keeps every key of the column's JSON, even one that is named like a secret.
+	whole bool
 }
 
 // Attribute is the pointer of the custom attribute that is named after the column.
@@ -76,6 +78,7 @@ func New(profiles []Profile, choices Choices) (*Plan, error) {
 		p.positions[profile.Name] = i
 		p.verbatim = p.verbatim && (p.Columns[i].own || isReportColumn(profile.Name))
 	}
+	p.settleNames()
 	p.settleRivals()
 	for i := range p.Columns {
 		p.Columns[i].Automatic = p.Columns[i].Target
@@ -86,7 +89,7 @@ func New(profiles []Profile, choices Choices) (*Plan, error) {
 	p.settleRivals()
 	for i := range p.Columns {
 		if c := &p.Columns[i]; c.Target != "" {
-			c.prepare(choices)
+			c.prepare(choices, p.verbatim)
 			p.order = append(p.order, i)
 		}
 	}
@@ -146,6 +149,27 @@ func (c *Column) fits(pointer string) bool {
 	return c.Kinds&cmp.Or(needed[f.Type], kindAny) != 0
 }
 
+// settleNames reads the headers whose meaning depends on their neighbours: "Name" beside "Vorname"
+// is the family name, and "Nom", "Nombre" or "Nome" with no other part of a name is the whole of it.
+func (p *Plan) settleNames() {
+	has := func(pointer string) bool {
+		return slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Target == pointer })
+	}
+	german := slices.ContainsFunc(p.Columns, func(c Column) bool { return fold(c.Name) == "vorname" })
+	for i := range p.Columns {
+		switch c := &p.Columns[i]; fold(c.Name) {
+		case "name":
+			if german && !has("/family_name") {
+				c.Target, c.own = "/family_name", false
+			}
+		case "nom", "nombre", "nome":
+			if !has("/name") && has("/given_name") != has("/family_name") {
+				c.Target = "/name"
+			}
+		}
+	}
+}
+
 // shared reports whether several columns can go to one target.
 func shared(pointer string) bool {
 	f := fields.Find(pointer)
@@ -169,7 +193,10 @@ func (p *Plan) settleRivals() {
 	}
 }
 
-func (c *Column) prepare(choices Choices) {
+func (c *Column) prepare(choices Choices, verbatim bool) {
+	if c.whole = c.own && keepsSecrets(c.Target) && (verbatim || c.Target != identitiesPointer); c.whole {
+		c.NestedSecrets = nil
+	}
 	c.field = fields.Find(c.Target)
 	order, _ := c.Dates.Order()
 	c.dates = dates.Parser{Order: cmp.Or(choices.DateOrder, order), LatestYear: choices.ThisYear}

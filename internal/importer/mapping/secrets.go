@@ -45,6 +45,9 @@ func isSecret(name string) bool {
 		slices.ContainsFunc(secretRuns, func(run string) bool { return strings.Contains(strings.ReplaceAll(folded, "passwordless", ""), run) })
 }
 
+// identitiesPointer has the same name in other systems, which keep access tokens there.
+const identitiesPointer = "/identities"
+
 // keepsSecrets reports whether the pointer is a free-form part of our own record, which must import with nothing lost.
 func keepsSecrets(pointer string) bool {
 	f := fields.Find(pointer)
@@ -68,6 +71,23 @@ func mayHoldSecret(value string) bool {
 }
 
 var secretHints = strings.Fields("pass pw salt token secret otp credential jwt wort contrase senha woord code key securit hash pin $")
+
+// withoutSecrets scrubs a cell that is an object or a list, or a JSON string that holds one.
+func (c Cell) withoutSecrets() Cell {
+	text := c.Plain()
+	if !startsStructured(text) {
+		return c
+	}
+	found := false
+	scrubbed := string(scrub(models.JSON(text), func(string) { found = true }))
+	switch {
+	case found && c.structured():
+		c.Text = scrubbed
+	case found:
+		c.Text = string(fields.AppendQuoted(nil, scrubbed))
+	}
+	return c
+}
 
 // scrub returns a JSON value without the members that are secrets, at any depth, and tells their names to dropped.
 // What is not valid JSON comes back as it is.

@@ -64,11 +64,6 @@ func opposite(c Cell) (Cell, error) {
 	return c, nil
 }
 
-func withoutSecrets(c Cell) (Cell, error) {
-	c.Text = string(scrub(models.JSON(c.Text), func(string) {}))
-	return c, nil
-}
-
 func splitAtPipes(c Cell) (Cell, error) {
 	if c.JSON {
 		return c, nil

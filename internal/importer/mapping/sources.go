@@ -91,7 +91,7 @@ var sources = []*source{
 	{
 		name: "Auth0", clean: withoutTextMark,
 		signs: []string{"user_id user_metadata", "user_id app_metadata", "user_id logins_count", "user_id email_verified", "user_id blocked", "Id GivenName EmailVerified", "Id Connection EmailVerified"},
-		rules: map[string]rule{"user_metadata": attributes, "app_metadata": attributes, "identities": {pointer: "/identities", convert: withoutSecrets}},
+		rules: map[string]rule{"user_metadata": attributes, "app_metadata": attributes},
 	},
 }
 

@@ -69,7 +69,7 @@ type columnTraits struct{ secret, ours bool }
 func (s *Survey) Observe(names []string, cells []Cell) {
 	for _, name := range names[len(s.Profiles):] {
 		s.Profiles = append(s.Profiles, Profile{Name: name})
-		s.traits = append(s.traits, columnTraits{secret: isSecret(name), ours: keepsSecrets(ownPointer(name))})
+		s.traits = append(s.traits, columnTraits{secret: isSecret(name), ours: keepsSecrets(ownPointer(name)) && ownPointer(name) != identitiesPointer})
 	}
 	for i, cell := range cells[:min(len(cells), len(names))] {
 		if profile := &s.Profiles[i]; cell.Text != "" && !s.traits[i].secret && !profile.Hashed {
