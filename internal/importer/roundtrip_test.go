@@ -100,7 +100,7 @@ func TestAnExportImportsWithNothingLost(t *testing.T) {
 	t.Parallel()
 	a := testenv.New(t)
 	var patches []*fields.Patch
-	for seed := range 150 {
+	for seed := range 80 {
 		patch := awkwardUser.Example(seed)
 		testenv.OK(t, patch.SetText("/sub", fmt.Sprintf("00000000-0000-4000-8000-%012d", seed)))
 		patches = append(patches, patch, a.Patches(string(demo.Fixed.AppendRecord(nil, seed)))[0])

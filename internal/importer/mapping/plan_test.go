@@ -71,6 +71,13 @@ func TestSecretsAndTheirNearMisses(t *testing.T) {
 	}
 }
 
+func TestOneValueLikeAHashDoesNotCostTheColumn(t *testing.T) {
+	t.Parallel()
+	plan, _, err := planOf(t.Context(), "id,name,note\n1,"+hash+","+hash+strings.Repeat("\n2,,hello", 4), automatic)
+	testenv.OK(t, err)
+	testenv.Equal(t, plan.Dropped(), []string{})
+}
+
 func TestOverrides(t *testing.T) {
 	t.Parallel()
 	const content = "Kunde,email,Work mail,Geheim,Password\n7,old@example.com,zoe@example.com,x,y"

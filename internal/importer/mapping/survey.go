@@ -63,35 +63,45 @@ type Survey struct {
 	traits   []columnTraits
 }
 
-type columnTraits struct{ secret, ours bool }
+type columnTraits struct {
+	secret, known, ours bool
+	values, hashes      int64
+}
 
 // Observe takes in one row. Later rows may come with more names, as JSON records do.
 func (s *Survey) Observe(names []string, cells []Cell) {
 	for _, name := range names[len(s.Profiles):] {
 		s.Profiles = append(s.Profiles, Profile{Name: name})
-		s.traits = append(s.traits, columnTraits{secret: isSecret(name), ours: keepsSecrets(ownPointer(name)) && ownPointer(name) != identitiesPointer})
+		own := ownPointer(name)
+		s.traits = append(s.traits, columnTraits{secret: isSecret(name), known: Recognises(name), ours: keepsSecrets(own) && own != identitiesPointer})
 	}
 	for i, cell := range cells[:min(len(cells), len(names))] {
-		if profile := &s.Profiles[i]; cell.Text != "" && !s.traits[i].secret && !profile.Hashed {
-			profile.observe(cell, s.traits[i].ours)
+		if cell.Text != "" && !cell.null() && !s.traits[i].secret {
+			s.Profiles[i].observe(cell, &s.traits[i])
 		}
 	}
 }
 
-func (p *Profile) observe(cell Cell, ours bool) {
-	text := cell.Text
+func (p *Profile) observe(cell Cell, traits *columnTraits) {
+	text, ours := cell.Text, traits.ours
 	if cell.JSON {
-		text = strings.Trim(text, `"`)
-		if strings.Contains(text, `\/`) {
+		if text = strings.Trim(text, `"`); strings.Contains(text, `\/`) {
 			text = cell.Plain()
 		}
 	}
-	if !ours && isPasswordHash(text) {
-		p.Hashed, p.Samples = true, nil
+	// Hashes must be common in it: one user who typed such text must not cost everyone the column.
+	isHash := !traits.known && isPasswordHash(text)
+	if traits.values++; isHash {
+		traits.hashes++
+	}
+	if p.Hashed = 4*traits.hashes >= traits.values; p.Hashed {
+		p.Samples = nil
+	}
+	if isHash || p.Hashed {
 		return
 	}
 	p.Dates.Observe(text)
-	wantsSample := len(p.Samples) < samplesPerColumn && !cell.null()
+	wantsSample := len(p.Samples) < samplesPerColumn
 	if !wantsSample && (ours || !startsStructured(text)) {
 		return
 	}
