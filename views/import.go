@@ -2,6 +2,7 @@ package views
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -43,6 +44,11 @@ func importTarget(form *Form, plan *mapping.Plan, i int) string {
 	}
 	return plan.Columns[i].Target
 }
+
+var commandLineAdvice = regexp.MustCompile(` \(on the command line: .*\)`)
+
+// importMessage leaves out the flags that a message suggests, as the page has a control for each.
+func importMessage(message string) string { return commandLineAdvice.ReplaceAllString(message, "") }
 
 func importTitle(imp *importer.Import) string { return cmp.Or(imp.FileName, "Import "+ID(imp.ID)) }
 

@@ -69,6 +69,12 @@ func (w *worker) eachBatch(ctx context.Context, rows rowStream, origin int64, us
 	var readErr error
 	go func(imp Import) {
 		defer close(batches)
+		defer func() {
+			// River recovers a job's own goroutine only, and one odd file must not take the server down.
+			if recover() != nil {
+				readErr = errors.New("the reader panicked")
+			}
+		}()
 		readErr = parse(ctx, &imp, rows, origin, batches)
 	}(*w.imp)
 	var err error

@@ -23,7 +23,7 @@ const (
 	sniffLength    = 4096
 	byteOrderMark  = "\uFEFF"
 	guessedWarning = "The file is not UTF-8, so it was read as Windows-1252. That is a guess: if names look wrong, " +
-		"import it again with the right encoding (on the command line: --encoding)."
+		"choose the right encoding (on the command line: --encoding)."
 	mixedWarning = "The file is UTF-8 but for a few bytes. The rows that have them are rejected."
 )
 
