@@ -157,7 +157,7 @@ func (s *Service) restoreRequests(tx *database.Tx, workspace *models.Workspace, 
 		`INSERT INTO requests (id, workspace_id, reference, type, status, regulation, user_id, author_kind, author_ref, created_at, updated_at, received_on, due_on, run_at)
 		SELECT CASE WHEN EXISTS (SELECT FROM requests WHERE id = entry.id) THEN nextval('requests_id_seq') ELSE id END,
 			@workspace, reference, 'erasure', 'running', regulation, 0, 'system', 0, @at, @at, received_on, due_on, @at
-		FROM `+entries+" ON CONFLICT (reference) DO NOTHING")
+		FROM `+entries+" WHERE NOT EXISTS (SELECT FROM requests WHERE reference = entry.reference)")
 	if err != nil {
 		return nil, err
 	}
