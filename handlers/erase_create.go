@@ -15,7 +15,7 @@ func (h *Handlers) EraseForm(c *fiber.Ctx) error {
 
 // EraseCreate opens a user's erasure.
 func (h *Handlers) EraseCreate(c *fiber.Ctx) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}
@@ -38,7 +38,7 @@ func (h *Handlers) EraseCreate(c *fiber.Ctx) error {
 }
 
 func (h *Handlers) showEraseForm(c *fiber.Ctx, form *views.Form, refusal error) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}
@@ -51,8 +51,5 @@ func (h *Handlers) showEraseForm(c *fiber.Ctx, form *views.Form, refusal error) 
 	}
 	// A date that gives no plan is also the refusal, and shows beside its field.
 	plan, _ := h.planOf(c, form, models.RequestErasure)
-	if refusal != nil {
-		return h.Refuse(c, form, refusal, views.ErasePage(outlook, form, plan))
-	}
-	return h.Render(c, views.ErasePage(outlook, form, plan))
+	return h.show(c, refusal, views.ErasePage(outlook, form, plan))
 }

@@ -17,7 +17,7 @@ func (h *Handlers) HoldList(c *fiber.Ctx) error {
 
 // HoldForm asks for the ground of a legal hold.
 func (h *Handlers) HoldForm(c *fiber.Ctx) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}
@@ -26,7 +26,7 @@ func (h *Handlers) HoldForm(c *fiber.Ctx) error {
 
 // HoldPlace places a legal hold.
 func (h *Handlers) HoldPlace(c *fiber.Ctx) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}
@@ -39,7 +39,7 @@ func (h *Handlers) HoldPlace(c *fiber.Ctx) error {
 
 // HoldLift lifts a legal hold. It leads on to an open erasure, which may take the profile away at once.
 func (h *Handlers) HoldLift(c *fiber.Ctx) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}

@@ -90,8 +90,5 @@ func (h *Handlers) showReview(c *fiber.Ctx, kind models.RequestType, identifiers
 	review := views.RequestReview{Type: kind, Matches: matches, Fingerprint: h.Privacy.Fingerprint(matches)}
 	// A date that gives no plan is also the refusal, and shows beside its field.
 	review.Plan, _ = h.planOf(c, form, kind)
-	if refusal != nil {
-		return h.Refuse(c, form, refusal, views.RequestReviewPage(review, form))
-	}
-	return h.Render(c, views.RequestReviewPage(review, form))
+	return h.show(c, refusal, views.RequestReviewPage(review, form))
 }

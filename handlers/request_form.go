@@ -60,8 +60,3 @@ func (h *Handlers) RequestDates(c *fiber.Ctx) error {
 }
 
 func requestPath(c *fiber.Ctx, id int64) string { return URL(c, "requests", views.ID(id)) }
-
-// userInPath loads the user whom the path names.
-func (h *Handlers) userInPath(c *fiber.Ctx) (*models.User, error) {
-	return h.Users.Get(c.UserContext(), Caller(c).Workspace, Param(c, "sub"))
-}

@@ -8,7 +8,7 @@ import (
 
 // PackageCreate makes a user's access package.
 func (h *Handlers) PackageCreate(c *fiber.Ctx) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}

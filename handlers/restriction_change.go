@@ -8,7 +8,7 @@ import (
 
 // RestrictionForm asks for the ground of a restriction.
 func (h *Handlers) RestrictionForm(c *fiber.Ctx) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}
@@ -17,7 +17,7 @@ func (h *Handlers) RestrictionForm(c *fiber.Ctx) error {
 
 // RestrictionPlace restricts processing of a user.
 func (h *Handlers) RestrictionPlace(c *fiber.Ctx) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}
@@ -30,7 +30,7 @@ func (h *Handlers) RestrictionPlace(c *fiber.Ctx) error {
 
 // RestrictionLift lifts a restriction.
 func (h *Handlers) RestrictionLift(c *fiber.Ctx) error {
-	user, err := h.userInPath(c)
+	user, err := h.pathUser(c)
 	if err != nil {
 		return err
 	}

@@ -52,7 +52,6 @@ type Request struct {
 	UserID int64
 	// Identifier is the person as they were named. It, Ticket and Note are blank from ForgottenAt on.
 	Identifier  string
-	ByIDOnly    bool `gorm:"column:by_id_only"`
 	Ticket      string
 	Note        string
 	ForgottenAt time.Time

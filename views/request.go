@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"slices"
 
+	"userdesk/internal/directory"
 	"userdesk/internal/fields"
 	"userdesk/internal/privacy"
 	"userdesk/models"
@@ -61,7 +62,7 @@ func requestText(ctx context.Context, user *models.User, text string) string {
 
 // requestUser is the user as the viewer may see them before revealing anything.
 func requestUser(ctx context.Context, user *models.User) *models.User {
-	return fields.MaskFor(user, ViewerOf(ctx).SeesContactDetails()).User(user)
+	return directory.MaskFor(ViewerOf(ctx).Caller, user).User(user)
 }
 
 // choiceOptions lists the choices, after an empty one with that label unless it is "".

@@ -24,8 +24,7 @@ const otherRequests = `
 		LATERAL (SELECT * FROM requests WHERE user_id = erased.user_id AND erased.user_id <> 0 AND forgotten_at IS NULL OFFSET 0) found
 	UNION ALL
 	SELECT id, place, closed_at IS NULL, package_key <> ''
-	FROM requests JOIN unnest(@keys::text[], @places::bigint[]) erased (key, place)
-		ON key = CASE WHEN unmatched_key LIKE '%@%' THEN lower(identifier) ELSE unmatched_key END
+	FROM requests JOIN unnest(@keys::text[], @places::bigint[]) erased (key, place) ON key = unmatched_key
 	WHERE workspace_id = @workspace AND unmatched_key <> ''
 		AND NOT EXISTS (SELECT FROM users WHERE workspace_id = @workspace AND email_key = key)
 		AND NOT EXISTS (SELECT FROM users WHERE workspace_id = @workspace AND external_id <> '' AND external_id = identifier)`

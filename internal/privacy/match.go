@@ -67,7 +67,7 @@ func (m *Match) key() string {
 	if sub, ok := fields.ParseSub(m.Identifier); ok {
 		return sub
 	}
-	if !m.byIDOnly && looksLikeEmail(m.Identifier) {
+	if looksLikeEmail(m.Identifier) {
 		return models.EmailKey(m.Identifier)
 	}
 	return m.Identifier

@@ -44,7 +44,7 @@ type Opening struct {
 	RunNow bool
 	// MatchedOnly has OpenAll pass over identifiers that match nobody.
 	MatchedOnly bool
-	// ByIDOnly never reads the identifier as an email.
+	// ByIDOnly does not read the identifier as an email, for a caller who knows it to be an id.
 	ByIDOnly bool
 }
 
@@ -53,7 +53,7 @@ func (s *Service) Draft(caller models.Caller, o Opening) (*models.Request, error
 	now := s.Now()
 	r := &models.Request{
 		WorkspaceID: caller.Workspace.ID, Type: o.Type, Status: models.RequestScheduled, Regulation: cmp.Or(o.Regulation, models.GDPR),
-		Channel: o.Channel, IdentityCheck: o.IdentityCheck, Ticket: o.Ticket, Note: o.Note, ByIDOnly: o.ByIDOnly, Author: caller.Actor,
+		Channel: o.Channel, IdentityCheck: o.IdentityCheck, Ticket: o.Ticket, Note: o.Note, Author: caller.Actor,
 		CreatedAt: now, UpdatedAt: now, ReceivedOn: models.DayOf(cmp.Or(o.ReceivedOn, now)), RunAt: o.RunAt,
 		PurgeNow: o.RunNow && o.Type == models.RequestErasure,
 	}
@@ -180,13 +180,13 @@ func (s *Service) insert(tx *database.Tx, workspace *models.Workspace, draft *mo
 		requests, keys = append(requests, &r), append(keys, key)
 	}
 	ids, err := selectIDs(tx, `INSERT INTO requests (workspace_id, reference, type, status, regulation, channel, identity_check, user_id, identifier,
-			unmatched_key, by_id_only, ticket, ticket_hash, note, author_kind, author_ref, owner_id, created_at, updated_at, received_on, due_on, run_at, purge_now)
+			unmatched_key, ticket, ticket_hash, note, author_kind, author_ref, owner_id, created_at, updated_at, received_on, due_on, run_at, purge_now)
 		SELECT @workspace, reference, @type, 'scheduled', @regulation, @channel, @check, user_id, identifier,
-			key, @by_id, @ticket, @ticket_hash, @note, @author_kind, @author_ref, @owner, @now, @now, @received, @due, @run_at, @purge_now
+			key, @ticket, @ticket_hash, @note, @author_kind, @author_ref, @owner, @now, @now, @received, @due, @run_at, @purge_now
 		FROM unnest(@references::text[], @users::bigint[], @identifiers::text[], @keys::text[]) opened (reference, user_id, identifier, key)
 		RETURNING id`, pgx.NamedArgs{
 		"workspace": workspace.ID, "type": draft.Type, "regulation": draft.Regulation, "channel": draft.Channel, "check": draft.IdentityCheck,
-		"by_id": draft.ByIDOnly, "ticket": draft.Ticket, "ticket_hash": s.ticketHash(workspace, draft.Ticket), "note": draft.Note,
+		"ticket": draft.Ticket, "ticket_hash": s.ticketHash(workspace, draft.Ticket), "note": draft.Note,
 		"author_kind": draft.Author.Kind, "author_ref": draft.Author.Ref, "owner": draft.OwnerID, "now": draft.CreatedAt,
 		"received": draft.ReceivedOn, "due": draft.DueOn, "run_at": draft.RunAt, "purge_now": draft.PurgeNow, "keys": keys,
 		"references":  pluck(requests, func(r *models.Request) string { return r.Reference }),

@@ -12,10 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/jackc/pgx/v5"
-
 	"userdesk/internal/privacy"
 	"userdesk/internal/testenv"
+	"userdesk/internal/testenv/remote"
 	"userdesk/models"
 )
 
@@ -44,13 +43,11 @@ func TestAccessPackage(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t)
 	d.SetPolicy(func(w *models.Workspace) { w.Notice.Purposes = "To run the shop" })
-	shop := testenv.EmptyDatabase(t)
-	conn := must(pgx.Connect(t.Context(), shop))(t)
-	must(conn.Exec(t.Context(), "CREATE TABLE orders AS SELECT 'ada-1' AS customer, 'Difference engine' AS item"))(t)
-	testenv.OK(t, conn.Close(t.Context()))
+	shop := remote.NewShop(t)
+	shop.Exec("CREATE TABLE wishes AS SELECT 'ada-1' AS customer, 'Difference engine' AS item")
 	d.addSystem(models.SystemDefinition{
-		Name: "Shop", Kind: models.SystemTarget, URL: shop, Statements: []string{"DELETE FROM orders WHERE customer = @external_id"},
-		AccessQueries: []string{"SELECT item FROM orders WHERE customer = @external_id"},
+		Name: "Shop", Kind: models.SystemTarget, URL: shop.URL, Statements: []string{"DELETE FROM wishes WHERE customer = @external_id"},
+		AccessQueries: []string{"SELECT item FROM wishes WHERE customer = @external_id"},
 	})
 	d.Write(grace, `{"external_id":"ada-1","name":"<script>Ada</script>","custom_attributes":{"big":12345678901234567890},
 		"mfa":{"totps":[{"secret":"TOPSECRET","uri":"otpauth://totp/a?secret=TOPSECRET"}]},"grants":[{"entitlement_type":"bundle","entitlement_id":"gold"}]}`)

@@ -50,9 +50,9 @@ func (s *Service) start(ctx context.Context, workspace *models.Workspace, ids []
 func (s *Service) loadDue(tx *database.Tx, ids []int64) ([]*models.Request, error) {
 	var requests []*models.Request
 	var r models.Request
-	err := eachRow(tx, `SELECT id, reference, type, regulation, user_id, identifier, by_id_only, received_on, due_on, run_at, purge_now
+	err := eachRow(tx, `SELECT id, reference, type, regulation, user_id, identifier, received_on, due_on, run_at, purge_now
 		FROM requests WHERE id = ANY(@ids) AND status = 'scheduled' AND `+isDue+" ORDER BY id", pgx.NamedArgs{"ids": ids, "now": s.Now()},
-		[]any{&r.ID, &r.Reference, &r.Type, &r.Regulation, &r.UserID, &r.Identifier, &r.ByIDOnly, &r.ReceivedOn, &r.DueOn, &r.RunAt, &r.PurgeNow},
+		[]any{&r.ID, &r.Reference, &r.Type, &r.Regulation, &r.UserID, &r.Identifier, &r.ReceivedOn, &r.DueOn, &r.RunAt, &r.PurgeNow},
 		func() { requests = append(requests, new(r)) })
 	return requests, err
 }
@@ -86,7 +86,7 @@ func (s *Service) matchAgain(tx *database.Tx, workspace *models.Workspace, reque
 	return changed, nil
 }
 
-func matchOf(r *models.Request) Match { return Match{Identifier: r.Identifier, byIDOnly: r.ByIDOnly} }
+func matchOf(r *models.Request) Match { return Match{Identifier: r.Identifier} }
 
 var errNotNamed error = conflict("The request’s identifier does not name that user.")
 

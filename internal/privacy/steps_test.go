@@ -2,36 +2,26 @@ package privacy_test
 
 import (
 	"net/http"
-	"net/http/httptest"
-	"net/netip"
 	"testing"
 
-	"userdesk/internal/config"
 	"userdesk/internal/connectors"
 	"userdesk/internal/testenv"
+	"userdesk/internal/testenv/remote"
 	"userdesk/models"
 )
-
-func allowLoopback(settings *config.Config) {
-	settings.WebhookAllowedRanges = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}
-}
 
 func (d desk) addSystem(definition models.SystemDefinition) {
 	d.t.Helper()
 	must(d.Systems.Save(d.t.Context(), connectors.Author{Caller: d.Caller}, definition))(d.t)
 }
 
-func receiver(t *testing.T, status int) string {
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(status) }))
-	t.Cleanup(server.Close)
-	return server.URL
-}
-
 func TestErasureCompletesOnlyWhenEveryStepHasEnded(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t, allowLoopback)
+	d := newDesk(t, remote.AllowLoopback)
 	d.addSystem(models.SystemDefinition{Name: "CRM", Kind: models.SystemManual, Instructions: "Delete the contact."})
-	d.addSystem(models.SystemDefinition{Name: "Mailer", Kind: models.SystemWebhook, URL: receiver(t, http.StatusAccepted), CallbackHours: 1})
+	d.addSystem(models.SystemDefinition{
+		Name: "Mailer", Kind: models.SystemWebhook, Secret: remote.Secret, URL: remote.NewReceiver(t, remote.Status(http.StatusAccepted)).URL, CallbackHours: 1,
+	})
 	d.AddUser(ada)
 	r := must(d.Privacy.Run(t.Context(), d.Acme, d.open("ada-1", rightNow).ID))(t)
 	testenv.Equal(t, r.Status, models.RequestRunning)
@@ -60,12 +50,14 @@ func TestErasureCompletesOnlyWhenEveryStepHasEnded(t *testing.T) {
 
 func TestEachNotificationIsSentOnce(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t, allowLoopback)
+	d := newDesk(t, remote.AllowLoopback)
 	events := []models.Event{
 		models.EventRequestOpened, models.EventRequestAwaitingApproval, models.EventRequestDueSoon,
 		models.EventRequestOverdue, models.EventRequestFailed, models.EventRequestCompleted,
 	}
-	d.addSystem(models.SystemDefinition{Name: "Chat", Kind: models.SystemNotifications, URL: receiver(t, http.StatusOK), Events: events})
+	d.addSystem(models.SystemDefinition{
+		Name: "Chat", Kind: models.SystemNotifications, Secret: remote.Secret, URL: remote.NewReceiver(t, remote.Status(http.StatusOK)).URL, Events: events,
+	})
 	r := d.open("ada@example.com", d.dueIn(10))
 	d.SetPolicy(requireApproval)
 	for range 4 {

@@ -15,7 +15,6 @@ CREATE TABLE requests (
     identifier         text NOT NULL DEFAULT '',
     -- An unmatched identifier in the form in which two are compared.
     unmatched_key      text COLLATE "C" NOT NULL DEFAULT '',
-    by_id_only         boolean NOT NULL DEFAULT false,
     ticket             text NOT NULL DEFAULT '',
     -- Finds the request by its ticket once the text is gone.
     ticket_hash        bytea,
