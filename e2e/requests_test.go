@@ -84,7 +84,7 @@ func TestPastedListHoldAndAccessPackage(t *testing.T) {
 	tab.Choose("#field-regulation", "ccpa")
 	tab.WaitText("45 days left")
 	tab.Click("[name=when][value=now]")
-	tab.Fill("#field-confirm", "erase 1")
+	tab.Fill("#field-confirm", "erase 2")
 	tab.CheckAccessible()
 	tab.Follow("text=Erase now")
 	tab.WaitText("On hold")

@@ -50,7 +50,7 @@ func (h *Handlers) RequestCreate(c *fiber.Ctx) error {
 	kind, identifiers := requestTypeOf(form), strings.Split(form.Text("identifiers"), "\n")
 	o, err := h.confirmedOpening(c, form, kind)
 	if err == nil && o.RunNow {
-		err = h.checkListConfirmation(c, kind, identifiers, form.Text("confirm"))
+		err = h.checkListConfirmation(c, kind, identifiers, form)
 	}
 	var ids []int64
 	if err == nil {
@@ -68,11 +68,15 @@ func (h *Handlers) RequestCreate(c *fiber.Ctx) error {
 
 func togetherPath(c *fiber.Ctx, id int64) string { return URL(c, "requests") + "?with=" + views.ID(id) }
 
-func (h *Handlers) checkListConfirmation(c *fiber.Ctx, kind models.RequestType, identifiers []string, typed string) error {
+func (h *Handlers) checkListConfirmation(c *fiber.Ctx, kind models.RequestType, identifiers []string, form *views.Form) error {
 	matches, err := h.Privacy.Preview(c.UserContext(), Caller(c).Workspace, kind, identifiers)
 	if err != nil {
 		return err
 	}
+	if err := h.Privacy.CheckFingerprint(matches, form.Get("fingerprint")); err != nil {
+		return err
+	}
+	typed := form.Text("confirm")
 	if len(matches) == 1 {
 		return privacy.CheckConfirmation(typed, matches[0].User(), matches[0].Identifier)
 	}

@@ -462,7 +462,7 @@ func reviewConfirmLabel(review RequestReview) string {
 
 // ConfirmationPhrase is what must be typed to erase several people now.
 func (r RequestReview) ConfirmationPhrase() string {
-	return "erase " + ID(int64(len(r.With(privacy.Matched))))
+	return "erase " + ID(int64(len(r.With(privacy.Matched, privacy.Unmatched))))
 }
 
 func matchGroup(matches []privacy.Match, outcome, description string) templ.Component {

@@ -71,8 +71,8 @@ func TestUploadedListIsReviewedThenErased(t *testing.T) {
 	review := manager.Upload("/w/acme/requests/new", nil, "list.csv", []byte("Name,Email\nA,ada@example.com\nT,twin@example.com\nN,nobody@example.com\n")).
 		Expect(http.StatusOK, "1 matched", "1 unmatched", "1 ambiguous")
 
-	manager.Post("/w/acme/requests", hiddenFields(review, "when", "now", "confirm", "yes")).Expect(http.StatusUnprocessableEntity, "type “erase 1”")
-	confirmed := hiddenFields(review, "when", "now", "confirm", "erase 1")
+	manager.Post("/w/acme/requests", hiddenFields(review, "when", "now", "confirm", "yes")).Expect(http.StatusUnprocessableEntity, "type “erase 2”")
+	confirmed := hiddenFields(review, "when", "now", "confirm", "erase 2")
 	manager.Post("/w/acme/requests", confirmed).Follow().Expect(http.StatusOK, "2 requests opened together")
 	manager.Post("/w/acme/requests", confirmed).Expect(http.StatusConflict, "Already open")
 	site.As(models.RoleViewer).Get("/w/acme/requests").Expect(http.StatusOK, "Matched no user").Without("nobody@example.com")

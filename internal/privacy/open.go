@@ -113,15 +113,11 @@ func (s *Service) Open(ctx context.Context, caller models.Caller, identifier str
 // OpenAll opens a request for each identifier that is matched or unmatched, and returns their ids.
 // It opens none unless the identifiers still name what the preview with that fingerprint showed.
 func (s *Service) OpenAll(ctx context.Context, caller models.Caller, identifiers []string, fingerprint string, o Opening) (ids []int64, err error) {
-	err = s.open(ctx, caller, identifiers, o, func(matches []Match) error {
-		if s.Fingerprint(matches) != fingerprint {
-			return models.Errorf(models.KindConflict, "The matches have changed since you checked them. Look through them again, then confirm.")
-		}
-		return nil
-	}, func(_ *database.Tx, opened []*models.Request) error {
-		ids = idsOf(opened)
-		return nil
-	})
+	err = s.open(ctx, caller, identifiers, o, func(matches []Match) error { return s.CheckFingerprint(matches, fingerprint) },
+		func(_ *database.Tx, opened []*models.Request) error {
+			ids = idsOf(opened)
+			return nil
+		})
 	return ids, err
 }
 
@@ -131,6 +127,14 @@ func (s *Service) Fingerprint(matches []Match) string {
 		return string(m.Outcome) + " " + strconv.FormatInt(m.userID(), 10) + " " + m.Identifier
 	})
 	return hex.EncodeToString(s.Keyring.Hash("request preview", parts...))
+}
+
+// CheckFingerprint refuses matches that are no longer those of the preview.
+func (s *Service) CheckFingerprint(matches []Match, fingerprint string) error {
+	if s.Fingerprint(matches) != fingerprint {
+		return conflict("The matches have changed since you checked them. Look through them again, then confirm.")
+	}
+	return nil
 }
 
 func (s *Service) open(ctx context.Context, caller models.Caller, identifiers []string, o Opening,
