@@ -111,7 +111,7 @@ func countRows(t *testing.T, a *testenv.App, from string) (count int) {
 func giveAdaEverything(t *testing.T, a *testenv.App) (exportID int64) {
 	ctx := t.Context()
 	upload := importer.Upload{Name: "users.ndjson", Content: strings.NewReader(adaRecord + "\n" + `{"external_id":"bystander"}`), Mode: models.ImportWrite}
-	_, _, err := a.Imports.ImportNow(ctx, a.Caller, upload, nil)
+	_, err := a.Imports.ImportNow(ctx, a.Caller, upload, importer.Observer{})
 	testenv.OK(t, err)
 	_, err = a.Users.AddFile(ctx, a.Caller, "ada-1", "replay.bin", strings.NewReader("frames"))
 	testenv.OK(t, err)

@@ -45,7 +45,7 @@ func TestNothingOfAnErasedPersonIsLeft(t *testing.T) {
 	d := desk{site.App, t}
 	bystander := d.addBystander()
 	d.addSystem(models.SystemDefinition{Name: "CRM", Kind: models.SystemManual, Instructions: "Delete the contact."})
-	mailer := remote.NewReceiver(t, remote.Status(http.StatusOK))
+	mailer := remote.NewReceiver(t, remote.Status(http.StatusInternalServerError), remote.Status(http.StatusOK))
 	d.addSystem(models.SystemDefinition{Name: "Mailer", Kind: models.SystemWebhook, URL: mailer.URL, Secret: remote.Secret})
 
 	// Before there is such a user.
@@ -69,10 +69,15 @@ func TestNothingOfAnErasedPersonIsLeft(t *testing.T) {
 
 	testenv.OK(t, d.Privacy.LiftHold(t.Context(), d.Caller, user))
 	d.StartWorkers()
-	testenv.Eventually(t, "only the manual task is left", func() bool { return d.get(r.ID).Settled && len(mailer.Messages()) > 0 })
+	var steps models.Steps
+	testenv.Eventually(t, "the webhook has failed once, echoing the person", func() bool {
+		steps = must(d.Privacy.Steps(t.Context(), r))(t)
+		return len(steps) == 2 && (steps[1].Failures > 0 || steps[1].Ended())
+	})
 	maps.Copy(filled, d.filledColumns(columnsOf(classes, "sealed")))
 	testenv.Equal(t, filled, columnsOf(classes, "sealed"))
-	testenv.OK(t, d.Systems.TickOff(t.Context(), d.Caller, r.ID, must(d.Privacy.Steps(t.Context(), r))(t)[0].ID))
+	testenv.OK(t, d.Systems.RetryStep(t.Context(), d.Caller, r.ID, steps[1].ID))
+	testenv.OK(t, d.Systems.TickOff(t.Context(), d.Caller, r.ID, steps[0].ID))
 	d.await(r.ID, models.RequestCompleted)
 
 	// Coming back, and being looked for, must leave no new trace.

@@ -78,11 +78,13 @@ func (a ReceiptAct) Actor() models.Actor { return models.Actor{Kind: a.By, Ref: 
 
 // ReceiptSystem is what became of the erasure in one connected system.
 type ReceiptSystem struct {
-	Name    string            `json:"name"`
-	Kind    models.SystemKind `json:"kind"`
-	State   models.StepState  `json:"state"`
-	Summary string            `json:"summary"`
-	Ended   ReceiptAct        `json:"ended"`
+	Name  string            `json:"name"`
+	Kind  models.SystemKind `json:"kind"`
+	State models.StepState  `json:"state"`
+	// InFull is false if the step was skipped, or a statement was not run because the person lacked its value.
+	InFull  bool       `json:"in_full"`
+	Summary string     `json:"summary"`
+	Ended   ReceiptAct `json:"ended"`
 }
 
 // Kept is something that outlives an erasure.

@@ -68,8 +68,8 @@ func (r *Receipt) news() []string {
 	if r.FilesAwaitingPurge.Count > 0 {
 		done += " Your stored files can no longer be opened, and will be destroyed by " + longDay(r.FilesAwaitingPurge.PurgeBy) + "."
 	}
-	if slices.ContainsFunc(r.Systems, func(system ReceiptSystem) bool { return system.State == models.StepSkipped }) {
-		done += " Not all of our other systems took part; the receipt says which, and why."
+	if slices.ContainsFunc(r.Systems, func(system ReceiptSystem) bool { return !system.InFull }) {
+		done += " Not all of our other systems took part in full; the receipt says which, and why."
 	} else if len(r.Systems) > 0 {
 		done += " The erasure was also carried out in our connected systems."
 	}

@@ -81,5 +81,9 @@ func (s *Service) passSteps(tx *database.Tx, workspace *models.Workspace, ids []
 }
 
 func receiptSystem(step models.Step) ReceiptSystem {
-	return ReceiptSystem{step.SystemName, step.Kind, step.State, step.Summary(), ReceiptAct{step.EndedBy.Kind, step.EndedBy.Ref, *step.EndedAt}}
+	notRun := slices.ContainsFunc(step.Results, func(result models.StatementResult) bool { return result.NotRun != "" })
+	return ReceiptSystem{
+		Name: step.SystemName, Kind: step.Kind, State: step.State, InFull: step.State == models.StepDone && !notRun,
+		Summary: step.Summary(), Ended: ReceiptAct{step.EndedBy.Kind, step.EndedBy.Ref, *step.EndedAt},
+	}
 }

@@ -2,6 +2,7 @@ package privacy_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 
 	"userdesk/internal/connectors"
@@ -46,6 +47,7 @@ func TestErasureCompletesOnlyWhenEveryStepHasEnded(t *testing.T) {
 	d.work()
 	systems := d.receipt(r.ID).Systems
 	testenv.Equal(t, []string{systems[0].Name, string(systems[0].State), systems[1].Name, string(systems[1].State)}, []string{"CRM", "done", "Mailer", "skipped"})
+	testenv.Equal(t, strings.Contains(must(d.Privacy.Case(t.Context(), d.Acme, r.ID))(t).Reply(), "Not all of our other systems"), true)
 }
 
 func TestEachNotificationIsSentOnce(t *testing.T) {
