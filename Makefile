@@ -20,7 +20,7 @@ demo: build ## Run Userdesk with made-up sample data
 	@exec bin/userdesk demo
 
 build: ## Build bin/userdesk
-	CGO_ENABLED=0 go build -o bin/userdesk ./cmd/userdesk
+	go build -o bin/userdesk ./cmd/userdesk
 
 test: ## Run every test, with the race detector, PostgreSQL and a browser
 	@scripts/setup --tests
@@ -49,7 +49,7 @@ dist: $(NFPM) ## Build the release archives, the .deb and their checksums in dis
 	NFPM=$(NFPM) scripts/dist
 
 check-dist: ## Prove that the packages in dist/, and "go install" from a clone, work outside the checkout
-	@scripts/setup
+	@scripts/setup --tests
 	scripts/check-dist
 
 fixture: ## Add a data fixture that all later versions must open: make fixture NAME=v0.1

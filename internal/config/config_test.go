@@ -59,6 +59,7 @@ func TestErrorsNameTheSettingAndQuoteNoSecret(t *testing.T) {
 		"USERDESK_TRUSTED_PROXIES=all", "USERDESK_WEBHOOK_ALLOWED_RANGES=10.0.0.0/33", "SCH_DELETE_DAYS=-1",
 		"SCH_DELETE_DAYS=99999999999999999999", "USERDESK_PASSWORD_SIGN_IN=maybe", "USERDESK_PASSWORD_SIGN_IN=false",
 		"USERDESK_OIDC_ISSUER=https://login.example.com", "USERDESK_OIDC_CLIENT_ID=desk", "USERDESK_LOG_LEVEL=loud", "USERDESK_LOG_FORMAT=xml",
+		"USERDESK_OIDC_GROUP_ROLES=support",
 	} {
 		name, value, _ := strings.Cut(setting, "=")
 		_, err := parse(map[string]string{name: value})

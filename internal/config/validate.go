@@ -42,7 +42,8 @@ func (c *Config) validate() error {
 		require(webURL(c.OIDC.Issuer) != nil, "USERDESK_OIDC_ISSUER must be a URL such as https://login.example.com")
 		require(c.OIDC.ClientID != "", "USERDESK_OIDC_ISSUER needs USERDESK_OIDC_CLIENT_ID")
 	}
-	return errors.Join(problems...)
+	_, err := c.OIDC.Rules()
+	return errors.Join(append(problems, err)...)
 }
 
 func isDatabaseURL(text string) bool {

@@ -17,7 +17,6 @@ import (
 	"userdesk/internal/config"
 	"userdesk/internal/database"
 	"userdesk/internal/localdb"
-	"userdesk/models"
 )
 
 // saveUnstoredLedger rescues the ledger entries that a crash or an outage left only in the database about to be dropped.
@@ -87,17 +86,8 @@ func replayLedger(ctx context.Context, settings config.Config, log *slog.Logger)
 	}
 	defer func() { err = errors.Join(err, a.Close()) }()
 	replayed, err := a.Privacy.Replay(ctx)
-	if err != nil || replayed.Erasures == 0 {
+	if err != nil {
 		return 0, err
 	}
-	var workspaces []*models.Workspace
-	if err := a.DB.Gorm(ctx).Find(&workspaces).Error; err != nil {
-		return 0, err
-	}
-	for _, workspace := range workspaces {
-		if err := a.Privacy.RunErasures(ctx, workspace); err != nil {
-			return 0, err
-		}
-	}
-	return replayed.Users, nil
+	return replayed.Users, a.Privacy.FinishAll(ctx)
 }

@@ -3,6 +3,7 @@ package fakes3
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"net/http"
@@ -66,6 +67,24 @@ func Full(w http.ResponseWriter, r *http.Request) bool {
 
 // Down is the fault of a server that drops every connection.
 func Down(http.ResponseWriter, *http.Request) bool { panic(http.ErrAbortHandler) }
+
+// Stall holds the first request that matches, with its body received, until release is called or the test ends.
+// Other requests pass. held reports whether one has been caught.
+func (s *Server) Stall(matches func(*http.Request) bool) (held func() bool, release func()) {
+	var caught atomic.Bool
+	released, release := context.WithCancel(s.t.Context())
+	s.Inject(func(_ http.ResponseWriter, r *http.Request) bool {
+		if !caught.Load() && matches(r) {
+			body, _ := io.ReadAll(r.Body)
+			r.Body = io.NopCloser(bytes.NewReader(body))
+			if caught.CompareAndSwap(false, true) {
+				<-released.Done()
+			}
+		}
+		return false
+	})
+	return caught.Load, release
+}
 
 // Raw returns an object's bytes as they are stored.
 func (s *Server) Raw(key string) []byte {
