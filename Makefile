@@ -9,8 +9,12 @@ GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 NFPM := bin/nfpm-$(NFPM_VERSION)/nfpm
 GOVULNCHECK := bin/govulncheck-$(GOVULNCHECK_VERSION)/govulncheck
 
+# Property tests are repeatable. Try other cases with: make test RAPID_SEED=2
+export RAPID_SEED ?= 1
+export RAPID_NOFAILFILE ?= 1
+
 .DEFAULT_GOAL := help
-.PHONY: help demo build test faults generate check-generated lint vet vulncheck dist check-dist fixture clean
+.PHONY: help demo build test faults bench screenshots generate check-generated lint vet vulncheck dist check-dist fixture clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -30,6 +34,14 @@ faults: ## Kill, freeze and starve real processes, and check that the work still
 	@scripts/setup
 	go test -tags faults -count 1 -parallel 8 -timeout 20m ./faults
 
+bench: build ## Measure the binary against PostgreSQL's own baselines: make bench USERS=1000000
+	@scripts/setup
+	go run ./bench -binary bin/userdesk -users $(or $(USERS),1000000) $(BENCH_FLAGS)
+
+screenshots: ## Remake the pictures in the docs
+	@scripts/setup --tests
+	go test -count=1 -tags screenshots ./e2e -run TestRemakeScreenshots
+
 generate: ## Compile the templates
 	go tool templ generate
 
@@ -40,7 +52,7 @@ lint: $(GOLANGCI_LINT) ## Run golangci-lint
 	$(GOLANGCI_LINT) run
 
 vet: ## Run go vet
-	go vet -tags faults ./...
+	go vet -tags faults,screenshots ./...
 
 vulncheck: $(GOVULNCHECK) ## Look for known vulnerabilities in the code we call (asks vuln.go.dev)
 	$(GOVULNCHECK) ./...

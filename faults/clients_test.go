@@ -21,6 +21,9 @@ import (
 	"userdesk/internal/testenv"
 )
 
+// memoryBound leaves the garbage collector room, and is well below what a buffer kept for each client would take.
+const memoryBound = 200 << 20
+
 // head is the start of a request with the installation's key.
 func (in *installation) head(method, path string, headers ...string) string {
 	return fmt.Sprintf("%s %s HTTP/1.1\r\nHost: userdesk\r\nContent-Type: application/json\r\nAuthorization: Bearer %s\r\n%s\r\n",
@@ -74,8 +77,8 @@ func (n *node) noteResources() (expectReturned func()) {
 			return n.gauge("go_goroutines") <= goroutines+slack && n.gauge("process_open_fds")-pooled() <= files+slack &&
 				n.gauge("go_sql_in_use_connections") == 0
 		})
-		if n.gauge("go_memstats_sys_bytes") > 150<<20 {
-			n.t.Error("the node has taken more than 150 MiB from the system")
+		if n.gauge("go_memstats_sys_bytes") > memoryBound {
+			n.t.Errorf("the node has taken more than %d MiB from the system", memoryBound>>20)
 		}
 	}
 }

@@ -154,27 +154,34 @@ func TestADamagedFileIsNeverServedAsGood(t *testing.T) {
 	in := install(t)
 	in.Write(records(100)...)
 	n := in.serve()
-	export := n.startExport()
-	link := n.await(export, "completed").Text("download_url")
-	key := in.stored("exports/")[0]
-	good := in.s3.Raw(key)
-	middle := len(good) / 2
-
-	for name, damaged := range map[string][]byte{
-		"cut short":    good[:middle],
-		"one byte off": slices.Concat(good[:middle], []byte{^good[middle]}, good[middle+1:]),
-	} {
-		in.s3.SetRaw(key, damaged)
-		if file, err := fetch(link); err == nil {
-			t.Errorf("%s: %d bytes came as a whole download", name, len(file))
-		}
+	cutShort := func(stored []byte) []byte { return stored[:len(stored)/2] }
+	oneByteOff := func(stored []byte) []byte {
+		stored[len(stored)/2]++
+		return stored
 	}
-	in.s3.SetRaw(key, good)
-	n.expectExport(export, everyoneBut(100))
+	damagedExport := func(damage func([]byte) []byte) (export, link string) {
+		export = n.startExport()
+		status := n.await(export, "completed")
+		data := in.stored("exports/" + status.Text("id") + "/")[0]
+		in.s3.SetRaw(data, damage(in.s3.Raw(data)))
+		return export, status.Text("download_url")
+	}
+	expectWithdrawn := func(export string) {
+		testenv.Eventually(t, "the export is withdrawn", func() bool { return n.api.Get(export).Text("status") == "failed" })
+		n.api.Get(export).Expect(http.StatusOK, "damaged").Has("download_url", "")
+	}
+
+	for _, damage := range []func([]byte) []byte{cutShort, oneByteOff} {
+		export, link := damagedExport(damage)
+		if file, err := fetch(link); err == nil {
+			t.Errorf("%d bytes came as a whole download", len(file))
+		}
+		expectWithdrawn(export)
+	}
 
 	// A rewrite must not launder the damage into a new file with a good checksum.
-	in.s3.SetRaw(key, slices.Concat(good[:middle], []byte{^good[middle]}, good[middle+1:]))
+	export, _ := damagedExport(oneByteOff)
 	n.await(n.startErasure(3), "completed")
-	n.await(export, "failed").Expect(http.StatusOK, "damaged").Has("download_url", "")
+	expectWithdrawn(export)
 	in.expectTidy(0, 1)
 }
