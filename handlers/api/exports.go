@@ -69,7 +69,7 @@ func (a API) ExportCreate(c *fiber.Ctx) error {
 		layout.Columns = append(layout.Columns, models.ExportColumn{Pointer: pointerOf(cmp.Or(field.text, field.object.Pointer)), Name: field.object.Name})
 	}
 	e, err := a.Exports.Create(c.UserContext(), handlers.Caller(c), export.Request{
-		Query: q, Layout: layout, Name: asked.Name, Secrets: wire.Key(c).Has(models.ScopeSecrets), RefuseIfBusy: true,
+		Query: q, Layout: layout, Name: asked.Name, Secrets: wire.ExportsSecrets(c, layout.Columns), RefuseIfBusy: true,
 	})
 	if err != nil {
 		return err

@@ -3,6 +3,7 @@ package api
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
@@ -72,7 +73,7 @@ func importOf(c *fiber.Ctx, imp *importer.Import) importStatus {
 
 // ImportCreate answers POST imports, whose body is the file.
 func (a API) ImportCreate(c *fiber.Ctx) error {
-	mode, err := importMode(c, false)
+	mode, err := importMode(c, false, "name", "map", "date_order", "encoding")
 	if err != nil {
 		return err
 	}
@@ -94,8 +95,14 @@ func (a API) ImportCreate(c *fiber.Ctx) error {
 	return wire.Send(a.created(c, fmt.Sprintf("/imports/%d", imp.ID)), importOf(c, imp))
 }
 
-// importMode reads mode and dry_run from the query. A dry run that is asked for in any way never writes.
-func importMode(c *fiber.Ctx, dryInBody bool) (models.ImportMode, error) {
+// importMode reads mode and dry_run from the query, and refuses any parameter but those and the others
+// named. So a dry run that is asked for in any way, or misspelt, never writes.
+func importMode(c *fiber.Ctx, dryInBody bool, others ...string) (models.ImportMode, error) {
+	for name := range handlers.Query(c).Values {
+		if name != "mode" && name != "dry_run" && !slices.Contains(others, name) {
+			return "", models.Invalid(name, "There is no parameter %q.", name)
+		}
+	}
 	dry, err := wire.Flag(c, "dry_run")
 	mode := models.ImportMode(c.Query("mode", string(models.ImportWrite)))
 	if (dry || dryInBody) && mode == models.ImportWrite {

@@ -2,11 +2,13 @@
 package wire
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/gofiber/fiber/v2"
 
 	"userdesk/handlers"
+	"userdesk/internal/fields"
 	"userdesk/models"
 )
 
@@ -49,4 +51,12 @@ func Unrestricted(user *models.User, err error) (*models.User, error) {
 		return nil, models.NotFound("user")
 	}
 	return user, err
+}
+
+// ExportsSecrets reports whether the key's export of those columns has TOTP secrets in clear, which limits who may download it.
+func ExportsSecrets(c *fiber.Ctx, columns []models.ExportColumn) bool {
+	return Key(c).Has(models.ScopeSecrets) && (len(columns) == 0 || slices.ContainsFunc(columns, func(column models.ExportColumn) bool {
+		selector, err := fields.Select(column.Pointer)
+		return err == nil && selector.Needs.Has(fields.TOTPs)
+	}))
 }

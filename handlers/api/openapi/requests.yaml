@@ -51,14 +51,14 @@ paths:
     delete:
       operationId: withdrawRequest
       tags: *tags
-      summary: The same as cancel. The request stays in the log
+      summary: The same as cancel (users:erase or users:export)
       responses: *one
   /api/v1/requests/{id}/cancel:
     parameters: *id
     post:
       operationId: cancelRequest
       tags: *tags
-      summary: Cancel a request that has not started (the scope that opens it)
+      summary: Cancel a request that has not started (users:erase or users:export, as to open it)
       responses: *one
   /api/v1/requests/{id}/receipt:
     parameters: *id

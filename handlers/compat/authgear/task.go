@@ -59,7 +59,7 @@ func (a API) TaskCreate(c *fiber.Ctx) error {
 		}
 	}
 	e, err := a.Exports.Create(c.UserContext(), caller, export.Request{
-		Layout: layout, Secrets: wire.Key(c).Has(models.ScopeSecrets), Reference: newTaskID(), Echo: string(body),
+		Layout: layout, Secrets: wire.ExportsSecrets(c, layout.Columns), Reference: newTaskID(), Echo: string(body),
 		AllowUnknown: true, WithAttributes: byDefault, RefuseIfBusy: true,
 		Admit: func(tx *database.Tx) error {
 			allowance, err := a.Keys.SpendExport(tx, caller.Workspace)
