@@ -23,6 +23,7 @@ func TestOpenreplayJobErasesAtMidnight(t *testing.T) {
 	job := jobs + "/" + scheduled.Text("data.jobId")
 	s.Get(job).Expect(200).Has("@this", scheduled.Body)
 	s.Get(users + "/mira+1@example.com").Expect(200)
+	site.As(models.RoleAgent).Get("/w/acme/requests/"+scheduled.Text("data.jobId")).Expect(200, "Scheduled", "API key 1")
 
 	site.Advance(12 * time.Hour)
 	site.StartWorkers()

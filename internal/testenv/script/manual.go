@@ -28,7 +28,7 @@ func RunPage(t testing.TB, path, dir string, variables ...string) string {
 		commands = append(commands, string(block[1]))
 	}
 	shell := exec.CommandContext(t.Context(), "bash", "-c", strings.Join(commands, "\n"))
-	shell.Dir, shell.Env = dir, append(variables, "PATH="+os.Getenv("PATH"))
+	shell.Dir, shell.Env = dir, append([]string{"PATH=" + os.Getenv("PATH")}, variables...)
 	output, err := shell.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s: %v\n%s", path, err, output)
