@@ -128,7 +128,7 @@ func (b *limitedBody) Read(p []byte) (int, error) {
 	switch {
 	case b.left < 0:
 		return 0, tooLarge(b.limit)
-	case err == io.EOF: //nolint:errorlint // A wrapped io.EOF is a body that was cut short.
+	case err == io.EOF: // A wrapped io.EOF is a body that was cut short.
 		b.ended = true
 		return n, io.EOF
 	case err != nil:

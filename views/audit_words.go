@@ -10,7 +10,15 @@ import (
 
 // auditSentences has the actions that would read badly as "Verb a noun".
 var auditSentences = map[string]string{
+	"activity.added":                "Added activity",
 	"audit_log.downloaded":          "Downloaded the log",
+	"export.rewritten":              "Rewrote an export without erased users",
+	"import.downloaded":             "Downloaded an import's rejected rows",
+	"import.failed":                 "Could not finish an import",
+	"import.uploaded":               "Uploaded a file to import",
+	"invitation.withdrawn":          "Withdrew an invitation",
+	"key.created":                   "Created an API key",
+	"key.revoked":                   "Revoked an API key",
 	"member.role_changed":           "Changed a member's role",
 	"operator.linked":               "Linked their account to single sign-on",
 	"operator.password_changed":     "Changed their password",
@@ -20,11 +28,31 @@ var auditSentences = map[string]string{
 	"operator.signed_in":            "Signed in",
 	"operator.signed_out":           "Signed out",
 	"operator.signed_out_elsewhere": "Ended their other sign-ins",
-	"invitation.withdrawn":          "Withdrew an invitation",
 	"recovery_codes.renewed":        "Replaced their recovery codes",
+	"request.downloaded":            "Downloaded an access package",
+	"request.erased":                "Erased a user",
+	"request.extended":              "Extended a request's due date",
+	"request.failed":                "Could not finish a request",
+	"request.hastened":              "Chose to erase now",
+	"request.held":                  "Put a request on hold",
+	"request.lifted":                "Let an erased person return",
+	"request.matched":               "Matched a request to a user",
+	"request.released":              "Released a request from its hold",
+	"request.replayed":              "Erased a user again after a restore",
+	"request.step_done":             "Marked a step as done",
+	"request.step_retried":          "Retried a step",
+	"request.step_skipped":          "Skipped a step",
+	"request.task_viewed":           "Viewed a manual task",
+	"request_log.exported":          "Downloaded the request log",
+	"search.deleted":                "Deleted a saved search",
 	"second_factor.disabled":        "Turned off their second factor",
 	"second_factor.enabled":         "Turned on their second factor",
 	"settings.changed":              "Changed a setting",
+	"suppression.searched":          "Searched the suppression list",
+	"system.started":                "Started a sync",
+	"user.read":                     "Read users",
+	"user.revealed":                 "Revealed contact details",
+	"workspace.created":             "Created the workspace",
 }
 
 // AuditSentence says what an entry's actor did, such as "Added a grant".
@@ -35,15 +63,8 @@ func AuditSentence(entry models.AuditEntry) string {
 	noun, verb, _ := strings.Cut(entry.Action, ".")
 	noun = strings.ReplaceAll(noun, "_", " ")
 	article := " a "
-	switch {
-	case strings.HasSuffix(noun, "s"):
-		article = " "
-	case strings.IndexAny(noun, "aeio") == 0:
+	if strings.IndexAny(noun, "aeio") == 0 {
 		article = " an "
-	}
-	// In "request.due_date_extended" the verb is the last word.
-	if last := strings.LastIndex(verb, "_"); last >= 0 && strings.HasSuffix(verb, "ed") {
-		return Label(verb[last+1:]) + " the " + strings.ReplaceAll(verb[:last], "_", " ") + " of" + article + noun
 	}
 	return Label(verb) + article + noun
 }

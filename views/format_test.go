@@ -20,8 +20,8 @@ func TestInitials(t *testing.T) {
 func TestAnyActionReadsAsASentence(t *testing.T) {
 	t.Parallel()
 	for action, want := range map[string]string{
-		"user.viewed": "Viewed a user", "export.downloaded": "Downloaded an export", "saved_search.deleted": "Deleted a saved search",
-		"request.due_date_extended": "Extended the due date of a request", "operator.signed_in": "Signed in",
+		"grant.added": "Added a grant", "export.downloaded": "Downloaded an export", "saved_search.deleted": "Deleted a saved search",
+		"operator.signed_in": "Signed in",
 	} {
 		if got := AuditSentence(models.AuditEntry{Action: action}); got != want {
 			t.Errorf("%s reads %q, want %q", action, got, want)

@@ -68,7 +68,9 @@ func (l *Log) List(ctx context.Context, caller models.Caller, filter Filter, lim
 
 // Actions lists the actions that occur in the caller's log. It hops along an index, and so reads one row for each.
 func (l *Log) Actions(ctx context.Context, caller models.Caller) ([]string, error) {
-	least := func() *gorm.DB { return l.entriesOf(ctx, caller).Select("action").Order("workspace_id, action").Limit(1) }
+	least := func() *gorm.DB {
+		return l.entriesOf(ctx, caller).Select("action").Order("workspace_id, action").Limit(1)
+	}
 	var actions []string
 	err := l.db.Gorm(ctx).Raw(`WITH RECURSIVE found (name) AS ((?) UNION ALL SELECT (?) FROM found WHERE name IS NOT NULL)
 		SELECT name FROM found WHERE name IS NOT NULL`, least(), least().Where("action > found.name")).Scan(&actions).Error

@@ -62,7 +62,9 @@ func serve(t testing.TB, app *testenv.App, listener net.Listener) *Site {
 		}
 		// Shutdown closes it, unless the test ended before Serve began.
 		_ = listener.Close()
-		<-stopped
+		if err := <-stopped; err != nil {
+			t.Errorf("serve: %v", err)
+		}
 	})
 	return site
 }
