@@ -57,10 +57,13 @@ var auditSentences = map[string]string{
 
 // AuditSentence says what an entry's actor did, such as "Added a grant".
 func AuditSentence(entry models.AuditEntry) string {
+	noun, verb, _ := strings.Cut(entry.Action, ".")
+	if countsUsers(entry) {
+		return Label(verb) + " " + Count(entry.Count, "user", "users")
+	}
 	if sentence, ok := auditSentences[entry.Action]; ok {
 		return sentence
 	}
-	noun, verb, _ := strings.Cut(entry.Action, ".")
 	noun = strings.ReplaceAll(noun, "_", " ")
 	article := " a "
 	if strings.IndexAny(noun, "aeio") == 0 {
@@ -69,13 +72,22 @@ func AuditSentence(entry models.AuditEntry) string {
 	return Label(verb) + article + noun
 }
 
+// countsUsers reports whether an entry sums up one action on several users.
+func countsUsers(entry models.AuditEntry) bool {
+	return strings.HasPrefix(entry.Action, "user.") && entry.SubjectID == 0 && entry.Count > 0
+}
+
 // auditNote is the entry's detail and count, for beside its sentence.
 func auditNote(entry models.AuditEntry) string {
 	var parts []string
 	if entry.Detail != "" {
 		parts = append(parts, strings.ReplaceAll(entry.Detail, "_", " "))
 	}
-	if entry.Count > 1 {
+	switch {
+	case entry.Count == 0 || countsUsers(entry):
+	case entry.SubjectKind == models.SubjectExport || entry.SubjectKind == models.SubjectImport:
+		parts = append(parts, Count(entry.Count, "row", "rows"))
+	case entry.Count > 1:
 		parts = append(parts, Number(entry.Count)+" in all")
 	}
 	return strings.Join(parts, " · ")

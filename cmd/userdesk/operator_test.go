@@ -40,7 +40,7 @@ func TestWorkspaceAndOperatorCommands(t *testing.T) {
 	sh.fails(1, "no such operator", "operator", "recover", "bob@example.com")
 	_, token, _ := strings.Cut(strings.TrimSpace(sh.ok("operator", "recover", "ada@example.com")), "/reset?token=")
 	_, err = a.Access.Authenticate(t.Context(), pass.Token)
-	testenv.Refused(t, err, models.KindUnauthorized)
+	_ = testenv.Refused(t, err, models.KindUnauthorized)
 	_, err = a.Access.UseReset(t.Context(), token, "a new made-up password", access.Client{})
 	testenv.OK(t, err)
 }

@@ -108,9 +108,9 @@ func TestARequestUnderWayLosesItsRights(t *testing.T) {
 	staying, leaving := addOperator(t, a, "ada@example.com"), addOperator(t, a, "bob@example.com")
 	testenv.OK(t, a.Access.RemoveOperator(t.Context(), staying.Caller(), leaving.ID))
 	_, _, err := a.Access.ResetSignIn(t.Context(), leaving.Caller(), staying.ID)
-	testenv.Refused(t, err, models.KindForbidden)
+	_ = testenv.Refused(t, err, models.KindForbidden)
 	_, err = a.Access.Invite(t.Context(), models.Caller{Workspace: a.Acme, Actor: leaving.Caller().Actor}, "eve@example.com", models.RoleAdmin)
-	testenv.Refused(t, err, models.KindForbidden)
+	_ = testenv.Refused(t, err, models.KindForbidden)
 }
 
 func TestTheSweepDropsOnlyWhatHasExpired(t *testing.T) {

@@ -68,6 +68,11 @@
   for (const dialog of document.querySelectorAll("[popover]:has([data-refused])")) dialog.showPopover();
   document.querySelector("[aria-invalid=true]")?.focus();
 
+  for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
+    const row = tab.parentElement;
+    row.scrollLeft = tab.getBoundingClientRect().right - row.getBoundingClientRect().right;
+  }
+
   const toast = document.getElementById("toast");
   const warn = (message) => {
     toast.hidden = false;
