@@ -11,7 +11,6 @@ import (
 	"github.com/a-h/templ"
 
 	"userdesk/internal/connectors"
-	"userdesk/internal/fields"
 	"userdesk/internal/importer/mapping"
 	"userdesk/models"
 )
@@ -93,32 +92,17 @@ func sourceColumns(form *Form, trial *connectors.Trial) (columns []mapping.Colum
 	return columns
 }
 
-func sourceTargetLabel(pointer string) string {
-	if pointer == "" {
-		return "Left out"
-	}
-	if f := fields.Lookup(pointer); f != nil {
-		return f.Label
-	}
-	if name, custom := strings.CutPrefix(fields.DottedName(pointer), "custom_attributes."); custom {
-		return "Custom attribute " + name
-	}
-	return fields.DottedName(pointer)
-}
-
 func sourceTargets(column mapping.Column, chosen string, previewed bool) []Option {
 	automatic := "Automatic"
 	if previewed {
-		automatic = sourceTargetLabel(column.Automatic) + " (automatic)"
+		automatic = importTargetLabel(column.Automatic) + " (automatic)"
 	}
-	options := []Option{{Label: automatic}, {Value: systemLeaveOut, Label: "Leave out"}, {Value: column.Attribute(), Label: sourceTargetLabel(column.Attribute())}}
-	for _, f := range fields.Standard {
-		if !f.Is(fields.ReadOnly) && !f.Is(fields.Secret) {
-			options = append(options, Option{Value: f.Pointer, Label: f.Label})
-		}
+	options := []Option{{Label: automatic}, {Value: systemLeaveOut, Label: "Leave out"}, {Value: column.Attribute(), Label: importTargetLabel(column.Attribute())}}
+	for _, f := range slices.Concat(importFieldGroups...) {
+		options = append(options, Option{Value: f.Pointer, Label: f.Label})
 	}
 	if !slices.ContainsFunc(options, func(option Option) bool { return option.Value == chosen }) {
-		options = append(options, Option{Value: chosen, Label: sourceTargetLabel(chosen)})
+		options = append(options, Option{Value: chosen, Label: importTargetLabel(chosen)})
 	}
 	return options
 }

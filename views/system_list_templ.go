@@ -12,6 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"context"
 	"net/url"
+	"strings"
 
 	"userdesk/internal/connectors"
 	"userdesk/models"
@@ -24,10 +25,9 @@ func systemHealth(ctx context.Context, system *connectors.Status) (Tone, string)
 		return Info, "Running"
 	case system.Kind == models.SystemSource && len(system.Runs) == 0:
 		return Neutral, "Not run yet"
-	case len(system.Runs) > 0 && system.Runs[0].Status == models.ImportCompleted:
-		return Success, "Last run completed"
 	case len(system.Runs) > 0:
-		return Warning, "Last run " + string(system.Runs[0].Status)
+		tone, state := importState(system.Runs[0])
+		return tone, "Last run " + strings.ToLower(state)
 	case system.Backlog.Failing > 0:
 		return Warning, Count(system.Backlog.Failing, "step", "steps") + " failing"
 	case system.Backlog.Open > 0:

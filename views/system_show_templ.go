@@ -377,7 +377,7 @@ func systemSetup(system *models.System, d models.SystemDefinition) templ.Compone
 						return templ_7745c5c3_Err
 					}
 					var templ_7745c5c3_Var18 string
-					templ_7745c5c3_Var18, templ_7745c5c3_Err = templ.JoinStringErrs(sourceTargetLabel(d.Mapping[column]))
+					templ_7745c5c3_Var18, templ_7745c5c3_Err = templ.JoinStringErrs(importTargetLabel(d.Mapping[column]))
 					if templ_7745c5c3_Err != nil {
 						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/system_show.templ`, Line: 80, Col: 71}
 					}

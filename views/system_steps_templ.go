@@ -31,7 +31,7 @@ func stepStatus(step models.Step) (Tone, string) {
 	case step.State == models.StepSkipped:
 		return Neutral, "Skipped"
 	case step.State == models.StepFailed:
-		return Warning, "Failed"
+		return Danger, "Failed"
 	case step.Kind == models.SystemManual:
 		return Info, "To do"
 	case step.State == models.StepWaiting:

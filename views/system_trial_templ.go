@@ -300,7 +300,7 @@ func systemTest(view SystemView) templ.Component {
 							return templ_7745c5c3_Err
 						}
 						var templ_7745c5c3_Var12 string
-						templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(sourceTargetLabel(column.Target))
+						templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(importTargetLabel(column.Target))
 						if templ_7745c5c3_Err != nil {
 							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/system_trial.templ`, Line: 80, Col: 59}
 						}
