@@ -170,7 +170,7 @@ func taskBrief(instructions string, person connectors.Identifiers) templ.Compone
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = taskIdentifier("External id", person.ExternalID).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = taskIdentifier("External ID", person.ExternalID).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -1,7 +1,6 @@
 package connectors
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -12,6 +11,8 @@ import (
 
 	"github.com/jackc/pgx/v5/pgtype"
 
+	"userdesk/internal/fields"
+	"userdesk/internal/importer"
 	"userdesk/internal/importer/mapping"
 	"userdesk/models"
 )
@@ -106,16 +107,33 @@ func (r *reading) sql(limit int) (sql string, parameters [][]byte) {
 	return fmt.Sprintf("SELECT %s FROM (%s) source (%s)%s", strings.Join(values, ", "), r.source.Query, strings.Join(aliases, ", "), tail), parameters
 }
 
-// rows streams the rows, all of them if limit is 0. A null clears its field, as the source has the last word.
+// nulls returns the cell that stands for a null in each column. It clears the field, as the source has the last word,
+// but never an id: a guest's row would take it from the customer who has the same email.
+func (r *reading) nulls() []mapping.Cell {
+	nulls := slices.Repeat([]mapping.Cell{{Text: "null", JSON: true}}, len(r.columns))
+	// A mapping that cannot be followed is refused by whoever takes the rows.
+	if plan, err := importer.Preview(r.columns, nil, importer.Options{Mapping: r.source.Mapping}); err == nil {
+		for i, column := range plan.Columns {
+			if column.Target == fields.ExternalID.Pointer || column.Target == fields.Sub.Pointer {
+				nulls[i] = mapping.Cell{}
+			}
+		}
+	}
+	return nulls
+}
+
+// rows streams the rows, all of them if limit is 0.
 func (r *reading) rows(ctx context.Context, limit int) iter.Seq2[[]mapping.Cell, error] {
 	return func(yield func([]mapping.Cell, error) bool) {
 		sql, parameters := r.sql(limit)
+		nulls := r.nulls()
 		result := r.conn.pg.ExecParams(ctx, sql, parameters, nil, nil, nil)
 		for result.NextRow() {
-			values := result.Values()
-			cells := make([]mapping.Cell, len(r.columns))
+			values, cells := result.Values(), slices.Clone(nulls)
 			for i := range cells {
-				cells[i] = mapping.Cell{Text: cmp.Or(string(values[i]), "null"), JSON: true}
+				if values[i] != nil {
+					cells[i] = mapping.Cell{Text: string(values[i]), JSON: true}
+				}
 			}
 			if last := values[len(values)-1]; r.changedAt >= 0 && last != nil {
 				if changed := fromMicroseconds(string(last)); changed.After(r.newest) {

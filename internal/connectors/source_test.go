@@ -7,6 +7,7 @@ import (
 
 	"userdesk/internal/connectors"
 	"userdesk/internal/importer"
+	"userdesk/internal/privacy"
 	"userdesk/internal/testenv"
 	"userdesk/internal/testenv/remote"
 	"userdesk/models"
@@ -55,6 +56,20 @@ func TestASourceKeepsTheTypesOfItsColumns(t *testing.T) {
 	testenv.Equal(t, u.PhoneNumber+u.Birthdate, "")
 	testenv.Equal(t, u.CustomAttributes, `{"member_no":"00123","prefs":{"dark":true}}`)
 	d.run(system, models.ImportCounts{Unchanged: 1})
+}
+
+func TestASourceNeitherBringsBackTheErasedNorClearsAnID(t *testing.T) {
+	d, shop := newDesk(t), remote.NewShop(t)
+	system := d.add(source(shop.URL, "SELECT id, email FROM customers UNION ALL SELECT NULL, 'bob@example.com'"))
+	d.StartWorkers()
+	d.run(system, models.ImportCounts{Created: 3, Unchanged: 1})
+	testenv.Equal(t, d.User("2").Email, "bob@example.com")
+
+	_, err := d.Privacy.Open(t.Context(), d.Caller, ann.Email, privacy.Opening{Type: models.RequestErasure, RunNow: true})
+	testenv.OK(t, err)
+	testenv.Eventually(t, "Ann is erased", func() bool { return d.count("users") == 2 })
+	d.run(system, models.ImportCounts{Suppressed: 1, Unchanged: 3})
+	d.nowhere(ann.Email)
 }
 
 func TestAnIncrementalSourceAllowsForLateCommitsAndTies(t *testing.T) {

@@ -117,7 +117,7 @@ var plainNumber = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?$`)
 func fits(value string, oid uint32) (wanted string, ok bool) {
 	if bits, integer := map[uint32]int{pgtype.Int2OID: 16, pgtype.Int4OID: 32, pgtype.Int8OID: 64}[oid]; integer {
 		number, err := strconv.ParseInt(value, 10, bits)
-		return "an integer that the column can hold", err == nil && strconv.FormatInt(number, 10) == value
+		return "an integer that fits", err == nil && strconv.FormatInt(number, 10) == value
 	}
 	switch oid {
 	case pgtype.NumericOID:
