@@ -71,6 +71,12 @@ func TestABadRowCostsOnlyItself(t *testing.T) {
 	})
 }
 
+func TestATotalDoesNotBecomeAUser(t *testing.T) {
+	t.Parallel()
+	const remark = "! This looks like a total or a remark, not a user."
+	expectRows(t, "id,orders\n#1,2\nsummer,3\nTotal,5\n# the end\n", "2: id=#1 | orders=2", "3: id=summer | orders=3", "4"+remark, "5"+remark)
+}
+
 func TestAnUnclosedQuoteNeverSwallowsRows(t *testing.T) {
 	t.Parallel()
 	expectRefusal(t, "id,name\n1,Zoe\n2,\"Amir\n3,Noor\n", "opens on line 3 is never closed")

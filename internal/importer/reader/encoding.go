@@ -188,6 +188,7 @@ func (u *unpacker) textSection(open opener) (*section, error) {
 		return nil, err
 	}
 	var s *section
+	comments := leadingComments.FindString(head[:min(len(head), sniffLength)])
 	switch lower := strings.ToLower(start[:min(len(start), 16)]); {
 	case isBinary(content[:min(len(content), sniffLength)]):
 		return nil, invalid("This is not a text file. Import CSV, TSV, XLSX, JSON or NDJSON: plain, gzipped or in a ZIP.").WithCode(codeNotData)
@@ -195,6 +196,8 @@ func (u *unpacker) textSection(open opener) (*section, error) {
 		return nil, invalid("This is a web page or XML. Open it in a spreadsheet and save it as CSV or XLSX, or download the export again.").WithCode(codeNotData)
 	case looksLikeJSON(start):
 		s = jsonSection(open, start)
+	case jsonStart.MatchString(head[len(comments):]):
+		s = jsonSection(blanked(open, comments), head[len(comments):])
 	default:
 		if s, err = csvSection(open, head); s == nil {
 			return nil, err

@@ -22,13 +22,25 @@ var (
 	listKeys     = strings.Fields("users items results data records rows customers contacts members people subscribers accounts")
 	envelopeKeys = strings.Fields("data result response payload _embedded")
 
-	jsonStart = regexp.MustCompile(`^(?:\{\s*["}]|\[\s*[{\]\["])`)
+	jsonStart       = regexp.MustCompile(`^(?:\{\s*["}]|\[\s*[{\]\["])`)
+	leadingComments = regexp.MustCompile(`^(?:\s*(?:#|//)[^\n]*\n)*\s*`)
 	// objectLine finds a line that is a whole object, where the first is broken or a comment.
 	objectLine = regexp.MustCompile(`[\r\n]\{\s?"[^\r\n]*":[^\r\n]*\}[ \t]*(?:[\r\n]|$)`)
 )
 
 func looksLikeJSON(head string) bool {
 	return jsonStart.MatchString(head) || objectLine.MatchString(head[:min(len(head), sniffLength)])
+}
+
+// blanked opens a stream with empty lines in place of its first ones, so that line numbers stay true.
+func blanked(open opener, first string) opener {
+	return func() (io.Reader, error) {
+		stream, err := open()
+		if err == nil {
+			_, err = io.CopyN(io.Discard, stream, int64(len(first)))
+		}
+		return io.MultiReader(strings.NewReader(strings.Repeat("\n", strings.Count(first, "\n"))), stream), err
+	}
 }
 
 // jsonSection reads one record a line if it can, as a broken line then costs only itself.

@@ -25,6 +25,7 @@ func TestUsersAreFoundInAnyJSON(t *testing.T) {
 	expectRows(t, "{\n  \"id\": 1,\n  \"address\": {\n    \"city\": \"Oslo\"\n  }\n}\n{\n  \"id\": 2\n}\n", "1: id=1 | address.city=Oslo", "7: id=2")
 	expectRows(t, "[\n  {\n    \"id\": 1\n  },\n  7\n]", "2: id=1", "5! A user must be a JSON object.")
 	expectRows(t, `{"items":[{"id":9}],"email":"zoe@example.com"}`, `1: items=[{"id":9}] | email=zoe@example.com`)
+	expectRows(t, "// exported today\n[\n{\n\"id\": 1}]", "3: id=1")
 	expectRows(t, `{"items":[],"nextCursor":""}`)
 }
 

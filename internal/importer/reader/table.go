@@ -180,11 +180,22 @@ func (t *table) read(columns *columnSet, emit func(Row) error) (err error) {
 			row.Extra = extra
 			row.Problem = fmt.Sprintf("The row has %d cells but the header has %d. Put quotes around any cell that holds the delimiter, or name the column.", len(r.cells), len(positions))
 		}
+		if t.isRemark(r) {
+			row.Problem = "This looks like a total or a remark, not a user."
+		}
 		if r.tooLarge {
 			row.Problem = tooLargeProblem
 		}
 		return emit(row)
 	})
+}
+
+var remarkPattern = regexp.MustCompile("(?i)^\\s*(?:(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|somme|suma|soma)(?::.*)?\\s*$|# |// |```)")
+
+// isRemark finds a row whose first cell, which would become an id, is a word such as "Total".
+func (t *table) isRemark(r record) bool {
+	return len(r.cells) > 0 && len(t.names) > 1 && remarkPattern.MatchString(r.cells[0].Text) &&
+		mapping.Identifies(t.names[0]) && !slices.ContainsFunc(r.cells, isEmail)
 }
 
 func (t *table) unnamed(i int) string {
