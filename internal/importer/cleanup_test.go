@@ -23,7 +23,7 @@ func TestUploadsAndRejectedRowsLastADay(t *testing.T) {
 
 	a.Advance(2 * time.Minute)
 	_, err := a.Imports.RejectedRows(t.Context(), a.Caller, ended.ID)
-	testenv.Refused(t, err, models.KindGone)
+	_ = testenv.Refused(t, err, models.KindGone)
 	testenv.OK(t, a.Jobs.SweepNow(t.Context()))
 	testenv.Equal(t, storedUploads(t, a), 0)
 	testenv.Equal(t, count(t, a, "import_rejections"), 0)

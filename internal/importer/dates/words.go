@@ -21,7 +21,7 @@ var months = [12][]string{
 	{"september", "septembre", "septiembre", "setembro", "settembre"},
 	{"october", "oktober", "octobre", "octubre", "outubro", "ottobre"},
 	{"november", "novembre", "noviembre", "novembro"},
-	{"december", "dezember", "décembre", "decembre", "diciembre", "dezembro", "dicembre"},
+	{"december", "dezember", "décembre", "decembre", "diciembre", "dezembro", "dicembre"}, //nolint:misspell // French, typed without its accent.
 }
 
 // fillers are the weekdays and small words that may stand in a written-out date.

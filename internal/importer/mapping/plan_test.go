@@ -100,7 +100,7 @@ func TestOverrides(t *testing.T) {
 	}
 	for _, pair := range []string{"Kunde", "=/email", "Kunde=email", "Kunde=/nope"} {
 		_, err := mapping.ParseOverrides([]string{pair})
-		testenv.Refused(t, err, models.KindInvalid)
+		_ = testenv.Refused(t, err, models.KindInvalid)
 	}
 }
 

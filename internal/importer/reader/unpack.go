@@ -183,7 +183,7 @@ type explained struct {
 
 func (e explained) Read(p []byte) (int, error) {
 	n, err := e.Reader.Read(p)
-	if err == io.EOF { //nolint:errorlint // Readers return io.EOF itself; a wrapped one means that the file was cut short.
+	if err == io.EOF {
 		return n, err
 	}
 	return n, damaged(e.packing, err)
