@@ -118,6 +118,9 @@ func (p *Plan) setText(row *rowPatch, c *Column, cell Cell) error {
 		return models.Invalid(c.Target, "“%s” is a long number that a spreadsheet has rounded, so its last digits are lost. "+
 			"Export it again, with the column formatted as text.", text)
 	case f == fields.ExternalID:
+		if suspect {
+			text = withoutPointZero(text)
+		}
 		row.otherIDs = append(row.otherIDs, text)
 		return nil
 	case f == fields.Sub:

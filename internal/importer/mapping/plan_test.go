@@ -32,6 +32,7 @@ func TestIDs(t *testing.T) {
 	expectUsers(t, "id,external_id,sub\n"+sub+",,\n7,z-1,\n,,auth0|1\nNULL,n/a,"+sub, automatic,
 		"external_id="+sub, `external_id=z-1 distinct_ids=["7"]`, "external_id=auth0|1", "sub="+sub)
 	expectUsers(t, `{"userId":"`+sub+`"}`+"\n"+`{"userId":12345678901234567890}`, automatic, "external_id="+sub, "external_id=12345678901234567890")
+	expectUsers(t, "id,orders\n1001.0,1.200E+03\nv1.0,3.0", automatic, "external_id=1001 statistics.orders=1200", "external_id=v1.0 statistics.orders=3")
 
 	const rounded = "! Column “ID”: “1.23457E+11” is a long number that a spreadsheet has rounded, so its last digits are lost. Export it again, with the column formatted as text."
 	expectUsers(t, "ID,no\n1.23457E+11,\n73928e05,1.2E+11", automatic, rounded, `external_id=73928e05 custom_attributes={"no":"1.2E+11"}`)

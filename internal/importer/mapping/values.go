@@ -3,6 +3,7 @@ package mapping
 import (
 	"net/mail"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -39,11 +40,23 @@ func parseCount(text string) (digits string, ok bool) {
 	if text != "" && strings.TrimFunc(text, isDigit) == "" {
 		return text, true
 	}
+	if number, err := strconv.ParseFloat(text, 64); err == nil && strings.ContainsAny(text, "Ee") && number < 1e15 {
+		text = strconv.FormatFloat(number, 'f', -1, 64)
+		return text, !strings.ContainsAny(text, "-.")
+	}
 	text = zeroDecimals.ReplaceAllString(strings.TrimPrefix(text, "+"), "")
 	if groupedCount.MatchString(text) {
 		text = strings.Join(strings.FieldsFunc(text, func(r rune) bool { return !isDigit(r) }), "")
 	}
 	return text, text != "" && strings.TrimFunc(text, isDigit) == ""
+}
+
+// withoutPointZero undoes what data frames do to a column of whole numbers that has a gap: 1001 becomes 1001.0.
+func withoutPointZero(id string) string {
+	if whole, cut := strings.CutSuffix(id, ".0"); cut && whole != "" && strings.Trim(whole, "0123456789") == "" {
+		return whole
+	}
+	return id
 }
 
 func isRounded(text string) bool {
