@@ -1,7 +1,6 @@
 package handlers
 
 import (
-	"slices"
 	"strings"
 
 	"userdesk/internal/directory"
@@ -25,17 +24,14 @@ func UserQuery(form *views.Form) (directory.Query, error) {
 	return q, nil
 }
 
-// parseFilter looks for the operator, because an attribute's name and a value can both have a "|".
 func parseFilter(text string) (directory.Filter, bool) {
-	parts := strings.Split(text, "|")
-	for i := 1; i < len(parts); i++ {
-		if operator := directory.Operator(parts[i]); slices.Contains(directory.Operators, operator) {
-			filter := directory.Filter{Field: strings.Join(parts[:i], "|"), Operator: operator}
-			if values := strings.Join(parts[i+1:], "|"); values != "" {
-				filter.Values = strings.Split(strings.ReplaceAll(values, "\r\n", "\n"), "\n")
-			}
-			return filter, true
-		}
+	parts := strings.SplitN(text, "|", 3)
+	if len(parts) < 3 {
+		return directory.Filter{}, false
 	}
-	return directory.Filter{}, false
+	filter := directory.Filter{Field: strings.ReplaceAll(parts[0], views.BarInPointer, "|"), Operator: directory.Operator(parts[1])}
+	if parts[2] != "" {
+		filter.Values = strings.Split(strings.ReplaceAll(parts[2], "\r\n", "\n"), "\n")
+	}
+	return filter, true
 }

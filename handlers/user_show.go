@@ -39,6 +39,9 @@ func (h *Handlers) userProfile(c *fiber.Ctx, reveal bool) (page views.UserProfil
 	if page.Profile, err = h.Users.Profile(ctx, caller, user, reveal); err != nil {
 		return page, err
 	}
+	if page.Standing, err = h.Privacy.StandingOf(ctx, caller.Workspace, user); err != nil {
+		return page, err
+	}
 	authors := make([]models.Actor, len(page.Notes))
 	for i, note := range page.Notes {
 		authors[i] = note.Author

@@ -11,11 +11,14 @@ import (
 // NewestFirst is the order of the user list until another is chosen.
 var NewestFirst = directory.Sort{Field: fields.CreatedAt.Pointer, Descending: true}
 
+// BarInPointer stands for "|", which separates a filter's parts in a URL. No valid pointer has it otherwise.
+const BarInPointer = "~2"
+
 // QueryValues writes a query as the console's URLs carry it. handlers.UserQuery reads it back.
 func QueryValues(q directory.Query) url.Values {
 	values := url.Values{"q": {q.Text}, "sub": q.Subs}
 	for _, filter := range q.Filters {
-		values.Add("f", filter.Field+"|"+string(filter.Operator)+"|"+strings.Join(filter.Values, "\n"))
+		values.Add("f", strings.ReplaceAll(filter.Field, "|", BarInPointer)+"|"+string(filter.Operator)+"|"+strings.Join(filter.Values, "\n"))
 	}
 	if q.Sort != NewestFirst {
 		values.Set("sort", q.Sort.Field)

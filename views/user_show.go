@@ -9,6 +9,7 @@ import (
 	"userdesk/internal/audit"
 	"userdesk/internal/directory"
 	"userdesk/internal/fields"
+	"userdesk/internal/privacy"
 	"userdesk/models"
 )
 
@@ -20,8 +21,9 @@ type UserProfile struct {
 	*directory.Profile
 	Revealed bool
 	// Authors names those who wrote the notes.
-	Authors audit.Names
-	History audit.Page
+	Authors  audit.Names
+	History  audit.Page
+	Standing *privacy.Standing
 	// GrantForm and NoteForm are set when one of them was refused.
 	GrantForm, NoteForm *Form
 }
@@ -80,6 +82,27 @@ func (p UserProfile) emptyFields() []fieldGroup {
 }
 
 func (p UserProfile) totpCount() int { return len(slices.Collect(fields.Elements(p.User.MFA.TOTPs))) }
+
+// jumps link to the cards, which a long profile pushes out of sight.
+func (p UserProfile) jumps() []Tab {
+	counted := func(label, id string, count int) Tab {
+		tab := Tab{Label: label, URL: "#" + id}
+		if count > 0 {
+			tab.Count = Number(count)
+		}
+		return tab
+	}
+	return []Tab{
+		counted("Profile", "profile", 0),
+		counted("Grants", "grants", len(p.User.Grants)),
+		counted("Attributes", "attributes", len(p.customFields(fields.Attributes))),
+		counted("Extended profiles", "profiles", len(p.customFields(fields.Profiles))),
+		counted("Sign-in methods", "sign-in", 0),
+		counted("Activity and files", "activity", int(p.VisitCount)+len(p.Files)),
+		counted("Notes", "notes", len(p.Notes)),
+		counted("History", "history", 0),
+	}
+}
 
 var grantTones = map[models.GrantState]Tone{models.GrantActive: Success, models.GrantPending: Info, models.GrantExpired: Neutral}
 

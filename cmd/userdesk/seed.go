@@ -21,7 +21,9 @@ func seedCommand() *cobra.Command {
 				return wrongCall("--users cannot be negative")
 			}
 			return withWorkspace(cmd, func(a *app.App, caller models.Caller) error {
-				present, err := demo.Fixed.Seed(cmd.Context(), a.Users, caller, count, func(int) {})
+				show, finish := newProgress(cmd, "Seeding")
+				present, err := demo.Fixed.Seed(cmd.Context(), a.Users, caller, count, func(done int) { show(int64(done), int64(count)) })
+				finish()
 				if err != nil {
 					return err
 				}

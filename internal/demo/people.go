@@ -55,8 +55,8 @@ type maker struct {
 func (p People) Person(n int) *models.User {
 	source := rand.NewPCG(uint64(n), 0x75736572)                      //nolint:gosec // n is not negative.
 	m := maker{p, rand.New(source), gofakeit.NewFaker(source, false)} //nolint:gosec // Sample data is meant to repeat.
-	// Squaring makes recent sign-ups commoner, as in a business that grows.
-	age := time.Duration(math.Pow(m.Float64(), 2) * float64(1500*day))
+	// Recent sign-ups are commoner, as in a business that grows.
+	age := time.Duration((1 - math.Sqrt(m.Float64())) * float64(1500*day))
 	u := &models.User{Sub: m.uuid(), CreatedAt: p.Until.Add(-age).Truncate(time.Second)}
 	u.FirstEventAt = u.CreatedAt.Add(-time.Duration(m.IntN(600)) * time.Second)
 	u.LastSeenAt = u.CreatedAt.Add(time.Duration(m.Float64() * float64(age))).Truncate(time.Second)
@@ -144,7 +144,8 @@ func (m maker) percent(chance int) bool { return m.IntN(100) < chance }
 
 // common picks from a list, the earlier the likelier.
 func (m maker) common(list []string) string {
-	return list[int(math.Pow(m.Float64(), 2)*float64(len(list)))]
+	draw := m.Float64()
+	return list[int(draw*draw*float64(len(list)))]
 }
 
 func (m maker) country() *country {

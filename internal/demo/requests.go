@@ -82,7 +82,7 @@ func (s *stage) addPastRequest(ctx context.Context, i int) error {
 // addOpenRequests leaves something in each state that needs someone.
 func (s *stage) addOpenRequests(ctx context.Context) error {
 	manager := s.callers[models.RoleManager]
-	for _, daysAgo := range []int{0, 2, 5, 25} {
+	for _, daysAgo := range []int{0, 2, 5, 12, 25, 27} {
 		if _, _, err := s.open(ctx, models.RequestErasure, daysAgo, false); err != nil {
 			return err
 		}
@@ -121,5 +121,25 @@ func (s *stage) addFailedRequest(ctx context.Context) error {
 		return err
 	}
 	_, err = s.Privacy.Run(ctx, s.workspace, request.ID)
+	return err
+}
+
+// addRunningRequest erases someone whose request then waits for the manual task.
+func (s *stage) addRunningRequest(ctx context.Context) error {
+	request, _, err := s.open(ctx, models.RequestErasure, 3, true)
+	if err == nil {
+		_, err = s.Privacy.Run(ctx, s.workspace, request.ID)
+	}
+	return err
+}
+
+func (s *stage) addRequestsAwaitingApproval(ctx context.Context) error {
+	err := s.Access.UpdateSettings(ctx, s.callers[models.RoleAdmin], func(w *models.Workspace) error {
+		w.RequireApproval = true
+		return nil
+	})
+	for daysAgo := 1; daysAgo <= 2 && err == nil; daysAgo++ {
+		_, _, err = s.open(ctx, models.RequestErasure, daysAgo, false)
+	}
 	return err
 }
