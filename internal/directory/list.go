@@ -134,7 +134,8 @@ func (p *plan) findInRun(ctx context.Context, conn *pgx.Conn, r run, descending 
 		sql := "SELECT id, key::text, tie::text FROM " + from + orderBy(descending, outerKey, "found.tie") + " LIMIT " + p.bind(want)
 		return pgx.CollectRows(p.query(ctx, conn, sql), func(row pgx.CollectableRow) (position, error) {
 			at := position{Rank: r.rank}
-			return at, row.Scan(&at.userID, &at.Key, &at.Tie)
+			err := row.Scan(&at.userID, &at.Key, &at.Tie)
+			return at, err
 		})
 	}
 	among := func(where, fence string) ([]position, error) {

@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -21,9 +22,11 @@ const (
 
 // bookmark remembers where a numbered page ended, so that a client that walks all pages costs
 // one step a page and not one a row. It holds only until the workspace's next write.
+// It names the last user by id, as their sort key would be personal data.
 type bookmark struct {
-	total int64
-	after position
+	total  int64
+	rank   int
+	userID int64
 }
 
 // ListAt returns up to limit users from an offset, and the exact total, for APIs that number their pages.
@@ -42,7 +45,10 @@ func (s *Service) ListAt(ctx context.Context, caller models.Caller, q Query, off
 		}
 		var from *cursor
 		if mark, ok := s.bookmarks.Get(fmt.Sprint(listing, offset)); ok {
-			total, from = mark.total, &cursor{At: mark.after}
+			total = mark.total
+			if from, err = p.resume(ctx, conn, mark); err != nil {
+				return err
+			}
 		} else {
 			if total, err = p.count(ctx, conn, q.Restricted, 0); err != nil || offset >= total {
 				return err
@@ -55,10 +61,10 @@ func (s *Service) ListAt(ctx context.Context, caller models.Caller, q Query, off
 		if err != nil || len(found) == 0 {
 			return err
 		}
-		// A key of text is personal data, and a grant's state moves with the clock.
-		impersonal := q.Sort.Field == "" || q.Sort.Field == fields.CreatedAt.Pointer || q.Sort.Field == fields.UpdatedAt.Pointer
-		if impersonal && !slices.ContainsFunc(q.Filters, func(f Filter) bool { return fields.FindGrantField(f.Field) != nil }) {
-			s.bookmarks.Add(fmt.Sprint(listing, offset+int64(len(found))), bookmark{total, found[len(found)-1]})
+		// A grant's state moves with the clock, and not only with writes.
+		if !slices.ContainsFunc(q.Filters, func(f Filter) bool { return fields.FindGrantField(f.Field) != nil }) {
+			last := found[len(found)-1]
+			s.bookmarks.Add(fmt.Sprint(listing, offset+int64(len(found))), bookmark{total, last.Rank, last.userID})
 		}
 		users, err = loadAt(ctx, conn, caller.Workspace.ID, found)
 		return err
@@ -75,6 +81,16 @@ func (s *Service) listingKey(ctx context.Context, conn *pgx.Conn, workspaceID in
 	}
 	query, err := json.Marshal(q)
 	return fmt.Sprintf("%d %d %d %x ", workspaceID, written.UnixMicro(), q.Restricted, s.Keyring.Hash("listing", string(query))), err
+}
+
+// resume returns the cursor after a bookmark's user.
+func (p *plan) resume(ctx context.Context, conn *pgx.Conn, mark bookmark) (*cursor, error) {
+	r := p.order.runs[slices.IndexFunc(p.order.runs, func(r run) bool { return r.rank == mark.rank })]
+	sql := "SELECT (" + cmp.Or(r.key.sql, "''") + ")::text, " + p.order.tie.sql + "::text FROM users u WHERE u.id = " + p.bind(mark.userID)
+	return pgx.CollectExactlyOneRow(p.query(ctx, conn, sql), func(row pgx.CollectableRow) (*cursor, error) {
+		from := &cursor{At: position{Rank: mark.rank}}
+		return from, row.Scan(&from.At.Key, &from.At.Tie)
+	})
 }
 
 // skip returns the cursor after the first offset users.

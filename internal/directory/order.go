@@ -79,7 +79,7 @@ func runsFor(subject operand) []run {
 
 	switch {
 	case subject.sql == publicIDSQL:
-		return []run{{rank: rankValues, key: sortKey{publicIDSQL, "text"}}}
+		return []run{values("", publicIDSQL, "text")}
 	case subject.field == fields.Sub:
 		return []run{values("", column, "uuid")}
 	case indexed && subject.fieldType == fields.TypeTime:

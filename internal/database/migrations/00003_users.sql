@@ -76,6 +76,7 @@ CREATE UNIQUE INDEX users_by_sub ON users (workspace_id, sub);
 CREATE UNIQUE INDEX users_by_external_id ON users (workspace_id, external_id) WHERE external_id <> '';
 CREATE INDEX users_by_email ON users (workspace_id, email_key, id);
 CREATE INDEX users_by_name ON users (workspace_id, name_key, id);
+CREATE INDEX users_by_public_id ON users (workspace_id, coalesce(nullif(external_id, ''), sub::text), id);
 CREATE INDEX users_by_creation ON users (workspace_id, created_at, id);
 CREATE INDEX users_by_update ON users (workspace_id, updated_at, sub);
 CREATE INDEX users_restricted ON users (workspace_id) WHERE restricted_at IS NOT NULL;
