@@ -42,9 +42,11 @@ func TestMainJourney(t *testing.T) {
 
 			tab.Follow("text=Import users")
 			tab.Attach("input[type=file]", "users.ndjson", []byte(journeyUsers))
-			tab.Follow("text=UPLOADBTN")
-			await("IMPORTREADY")
-			tab.Follow("text=IMPORTBTN")
+			if !scripted {
+				tab.Follow("text=Upload")
+			}
+			await("Import 3 rows")
+			tab.Follow("text=Import 3 rows")
 			await("Completed")
 
 			tab.Follow("text=Users")
@@ -70,7 +72,7 @@ func TestMainJourney(t *testing.T) {
 			tab.Follow("text=Users")
 			tab.Follow("text=Export these 2")
 			tab.Click("[name=pick][value='/address/country']")
-			tab.Follow("text=EXPORTBTN")
+			tab.Follow("text=Start export")
 			await("Ready")
 			_, file := tab.Download(func() { tab.Click("[action$=download] button") })
 			rows, err := csv.NewReader(bytes.NewReader(file)).ReadAll()
