@@ -102,5 +102,5 @@ func (s *stage) addOperators(ctx context.Context, signIns []SignIn) error {
 }
 
 func (s *stage) connectShop(ctx context.Context) error {
-	return ConnectShop(ctx, s.Env, s.Systems, models.SystemCaller(s.workspace), s.people, s.count)
+	return ConnectShop(ctx, s.Env, s.Systems, models.CommandCaller(s.workspace), s.people, s.count)
 }
