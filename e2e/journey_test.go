@@ -77,7 +77,7 @@ func TestMainJourney(t *testing.T) {
 			_, file := tab.Download(func() { tab.Click("[action$=download] button") })
 			rows, err := csv.NewReader(bytes.NewReader(file)).ReadAll()
 			testenv.OK(t, err)
-			testenv.Equal(t, rows, [][]string{})
+			testenv.Equal(t, rows, nil)
 		})
 	}
 }

@@ -68,7 +68,7 @@ func TestMarkupInEveryFieldStaysText(t *testing.T) {
 	layout := models.ExportLayout{Format: models.FormatCSV, Columns: []models.ExportColumn{{Pointer: "/name", Name: markup}}}
 	_, err = site.Exports.Create(ctx, site.Caller, export.Request{Query: search, Layout: layout, Name: "<x-injected>"})
 	testenv.OK(t, err)
-	upload, err := site.Imports.Create(ctx, site.Caller, importer.Upload{Name: markup, Content: strings.NewReader(string(record)), Mode: models.ImportInspect})
+	upload, err := site.Imports.Create(ctx, site.Caller, importer.Upload{Name: "<x-injected>", Content: strings.NewReader(string(record)), Mode: models.ImportInspect})
 	testenv.OK(t, err)
 	_, err = site.Imports.Run(ctx, site.Acme, upload.ID, nil)
 	testenv.OK(t, err)

@@ -32,6 +32,7 @@ func TestFilteredListSurvivesBackForwardAndReload(t *testing.T) {
 			document.querySelector(%q).value === %q`, names, searchBox, search))
 	}
 	tab.Visit("/w/acme/users")
+	tab.WaitFor(searchBox + ":focus")
 	tab.Focus(".nav-link")
 	tab.Press("/diaz")
 	shows("diaz", "Raúl Díaz,Inés Díaz")
