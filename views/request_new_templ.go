@@ -268,7 +268,7 @@ func RequestReviewPage(review RequestReview, form *Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = matchGroup(ambiguous, "ambiguous", "Several users fit, so no request is opened. Open one from the right profile.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = matchGroup(ambiguous, "ambiguous", "Several users fit, so no request is opened. Open it from the profile of the one who asked.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -287,7 +287,7 @@ func requestFacts(form *Form, plan RequestPlan) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = Select(form, Field{Name: "channel", Label: "Received by", Optional: true}, choiceOptions(privacy.Channels, "Not recorded")).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = Select(form, Field{Name: "channel", Label: "Channel", Optional: true}, choiceOptions(privacy.Channels, "Not recorded")).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
