@@ -106,3 +106,17 @@ func TestRequestLogIsCSVWithoutIdentifiers(t *testing.T) {
 	testenv.Equal(t, []string{row["status"], row["refusal_ground"], row["ticket"], row["on_time"], row["days_taken"], row["owner"]},
 		[]string{"refused", "excessive", "'=1+1", "true", "0", agent.Operator.Name})
 }
+
+func TestLateUserIsErasedOnlyOnceAnOperatorSaysSo(t *testing.T) {
+	t.Parallel()
+	site := console.Start(t)
+	_, err := site.Privacy.Open(t.Context(), site.Caller, "ada@example.com", privacy.Opening{Type: models.RequestErasure, RunNow: true})
+	testenv.OK(t, err)
+	user := site.AddUser(requester)
+	testenv.OK(t, site.Privacy.RunErasures(t.Context(), site.Acme))
+	agent := site.As(models.RoleAgent)
+	agent.Get("/w/acme/requests/1").Expect(http.StatusOK, "Is this the person who asked?", "Ada Lovelace", "Match and erase")
+	agent.Post("/w/acme/requests/1/match", url.Values{"sub": {user.Sub}}).Follow().Expect(http.StatusOK, "Erasing…")
+	testenv.OK(t, site.Privacy.RunErasures(t.Context(), site.Acme))
+	agent.Get("/w/acme/requests/1").Expect(http.StatusOK, "Erased, and checked").Without("Ada Lovelace", "hx-trigger")
+}

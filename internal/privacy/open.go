@@ -210,7 +210,12 @@ func (s *Service) announce(tx *database.Tx, caller models.Caller, opened []*mode
 		return err
 	}
 	if first.Type == models.RequestErasure {
-		userIDs := pluck(opened, func(r *models.Request) int64 { return r.UserID })
+		// Marking thousands of users only to delete them a moment later would rewrite all their index entries.
+		userIDs, err := selectIDs(tx, "SELECT user_id FROM requests WHERE id = ANY(@ids) AND (@alone OR run_at > @now OR NOT ("+mayStart+"))",
+			pgx.NamedArgs{"ids": idsOf(opened), "alone": len(opened) == 1, "now": s.Now()})
+		if err != nil {
+			return err
+		}
 		if err := s.users.SetDeleteAt(tx, caller.Workspace, userIDs, first.RunAt); err != nil {
 			return err
 		}

@@ -63,6 +63,17 @@ func TestHoldBlocksErasureUntilLifted(t *testing.T) {
 	testenv.Refused(t, d.Privacy.PlaceHold(t.Context(), d.Caller, user, "legal_claims", ""), models.KindNotFound)
 }
 
+func TestBatchErasesAllButWhoeverIsHeld(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.AddUser(grace)
+	testenv.OK(t, d.Privacy.PlaceHold(t.Context(), d.Caller, d.AddUser(ada), "legal_claims", ""))
+	ids := d.openAll([]string{"ada-1", "grace-2"}, rightNow)
+	d.work()
+	d.expect(ids[1], models.RequestCompleted)
+	testenv.Equal(t, d.User("ada-1").DeleteAt, d.expect(ids[0], models.RequestScheduled).RunAt)
+}
+
 func TestRestrictionKeepsAUserOutOfListingsAndUpdates(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t)
