@@ -114,7 +114,7 @@ func (d desk) describe(id string) string {
 	user, ctx := d.User(id), d.t.Context()
 	file := must(d.Users.Files(ctx, d.Acme, user))(d.t)[0]
 	r := must(d.Privacy.StandingOf(ctx, d.Acme, user))(d.t).Requests[0]
-	return fmt.Sprint(*user, must(d.Users.Notes(ctx, d.Acme, user))(d.t), must(d.Blobs.Get(ctx, file.BlobKey))(d.t), *r, len(must(d.Blobs.Get(ctx, r.PackageKey))(d.t)))
+	return fmt.Sprint(*user, must(d.Users.Notes(ctx, d.Acme, user))(d.t), string(must(d.Blobs.Get(ctx, file.BlobKey))(d.t)), *r, len(must(d.Blobs.Get(ctx, r.PackageKey))(d.t)))
 }
 
 func (d desk) addMarkedUser() *models.User {

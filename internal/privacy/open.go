@@ -57,9 +57,10 @@ func (s *Service) Draft(caller models.Caller, o Opening) (*models.Request, error
 		CreatedAt: now, UpdatedAt: now, ReceivedOn: models.DayOf(cmp.Or(o.ReceivedOn, now)), RunAt: o.RunAt,
 		PurgeNow: o.RunNow && o.Type == models.RequestErasure,
 	}
-	if caller.Actor.Kind == models.ActorOperator {
+	switch caller.Actor.Kind {
+	case models.ActorOperator:
 		r.OwnerID = caller.Actor.Ref
-	} else if caller.Actor.Kind == models.ActorKey {
+	case models.ActorKey:
 		r.Channel = cmp.Or(r.Channel, channelAPI)
 	}
 	if err := cmp.Or(
