@@ -32,11 +32,20 @@ func (s *Server) fail(c *fiber.Ctx, err error) {
 
 // failEarly answers a request that could not be read as far as routing.
 func (s *Server) failEarly(c *fiber.Ctx, err error) error {
-	c.Locals(routeKey{}, &Route{renderError: s.table.shapeUnder(c.Path())})
+	render := s.table.shapeUnder(c.Path())
+	// fasthttp may have dropped the path by now, so this could be a script, which must never get a page.
+	if render == nil {
+		render = showText
+	}
+	c.Locals(routeKey{}, &Route{renderError: render})
 	s.setHeaders(c)
 	s.fail(c, err)
 	lingerOnClose(c)
 	return nil
+}
+
+func showText(c *fiber.Ctx, _ int, failure *models.Error) error {
+	return c.Type("txt", "utf-8").SendString(failure.Message)
 }
 
 // explain is the one mapping from any error to a status and a message that is safe to show.

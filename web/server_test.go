@@ -86,17 +86,15 @@ func (p *probe) raw(text string) int {
 	return response.StatusCode
 }
 
-func asText(c *fiber.Ctx, _ int, failure *models.Error) error { return c.SendString(failure.Message) }
-
 func TestBodiesAreBoundedHoweverTheyAreSent(t *testing.T) {
 	p := startProbe(t, func(t *table, _ *handlers.Handlers) {
-		t.post("/small", public, func(c *fiber.Ctx) error { return c.SendString(fmt.Sprint(len(c.Body()))) }).errors(asText)
+		t.post("/small", public, func(c *fiber.Ctx) error { return c.SendString(fmt.Sprint(len(c.Body()))) }).errors(showText)
 		count := func(c *fiber.Ctx) error {
 			n, err := io.Copy(io.Discard, handlers.Body(c))
 			return errors.Join(err, c.SendString(fmt.Sprint(n)))
 		}
-		t.post("/large", public, count).upload(3 << 20).errors(asText)
-		t.post("/closed", keyGuard(func(*fiber.Ctx) error { return models.Errorf(models.KindUnauthorized, "No key.") }), count).upload(1 << 30).errors(asText)
+		t.post("/large", public, count).upload(3 << 20).errors(showText)
+		t.post("/closed", keyGuard(func(*fiber.Ctx) error { return models.Errorf(models.KindUnauthorized, "No key.") }), count).upload(1 << 30).errors(showText)
 	})
 	for path, mebibytes := range map[string]int{"/small": 1, "/large": 3} {
 		for size, want := range map[int]string{
@@ -119,13 +117,14 @@ func TestBodiesAreBoundedHoweverTheyAreSent(t *testing.T) {
 	testenv.Equal(t, p.raw("POST /closed HTTP/1.1\r\nHost: x\r\nContent-Length: 999999999\r\n\r\n"+strings.Repeat("x", 50000)), 401)
 	testenv.Equal(t, p.raw("GET /login HTTP/1.1\r\nHost: x\r\nCookie: a="+strings.Repeat("x", 20000)+"\r\n\r\n"), 200)
 	testenv.Equal(t, p.raw("GET /login HTTP/1.1\r\nHost: x\r\nCookie: a="+strings.Repeat("x", 40000)+"\r\n\r\n"), 431)
+	p.expect("431 The address and headers are larger than the limit of 32 KiB.", "GET", "/login?q="+strings.Repeat("x", 40000), nil)
 	testenv.Equal(t, p.raw("nonsense\r\n\r\n"), 400)
 }
 
 func TestFailuresGiveNothingAway(t *testing.T) {
 	p := startProbe(t, func(t *table, _ *handlers.Handlers) {
 		t.get("/panic/:name", public, func(c *fiber.Ctx) error { panic(c.Params("name")) })
-		t.get("/down", public, func(*fiber.Ctx) error { return &net.OpError{Op: "dial", Err: errors.New("refused")} }).errors(asText)
+		t.get("/down", public, func(*fiber.Ctx) error { return &net.OpError{Op: "dial", Err: errors.New("refused")} }).errors(showText)
 	})
 	page, header := p.ask("GET", "/panic/ada-marker?q=ada-marker", nil)
 	id := header.Get("X-Request-Id")
