@@ -86,6 +86,7 @@ linters:
       exclude-functions:
         - (github.com/jackc/pgx/v5.Tx).Rollback
         - crypto/rand.Read
+        - userdesk/internal/testenv.Refused
     forbidigo:
       analyze-types: true
       forbid:

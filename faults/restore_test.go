@@ -36,7 +36,7 @@ type private struct {
 
 func installPrivate(t *testing.T, more ...string) (*private, *node) {
 	p := &private{t: t, dataDir: testenv.DataDir(t), lender: console.Start(t)}
-	p.settings = append(more, "USERDESK_DATA_DIR="+p.dataDir)
+	p.settings = append(settings{"USERDESK_DATA_DIR=" + p.dataDir}, more...)
 	script.Document(t, p.lender)
 	p.do(0, "workspace create acme")
 	issued, err := p.command("key", "create", "--workspace", "acme").Output()

@@ -6,13 +6,26 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 )
 
+// echoTime is how long a further signal counts as the same one: make and timeout pass on what our group already got.
+const echoTime = time.Second
+
 func main() {
-	ctx, restoreSignals := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	// The first signal stops the work in order; a second one ends the process at once.
-	context.AfterFunc(ctx, restoreSignals)
 	// A closed pipe ("| head") must be an error like any other, or the private database would be left running.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	os.Exit(run(untilSignal(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// untilSignal returns a context that the first signal ends, to stop the work in order. A second one ends the process at once.
+func untilSignal() context.Context {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	// Asking for it would undo nohup.
+	if !signal.Ignored(syscall.SIGHUP) {
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, restoreSignals := signal.NotifyContext(context.Background(), signals...)
+	context.AfterFunc(ctx, func() { time.AfterFunc(echoTime, restoreSignals) })
+	return ctx
 }

@@ -91,7 +91,7 @@ type decrypted struct{ plain io.ReaderAt }
 
 func (d decrypted) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := d.plain.ReadAt(p, offset)
-	if err == nil || err == io.EOF { //nolint:errorlint // A wrapped io.EOF means that the file was cut short.
+	if err == nil || err == io.EOF { // A wrapped io.EOF means that the file was cut short.
 		return n, err
 	}
 	if failure, ok := errors.AsType[*models.Error](err); ok {

@@ -6,12 +6,22 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"syscall"
 )
 
+const draftPrefix = "postgres.draft-"
+
 // create makes the cluster in a draft folder and renames it, so that a crash leaves no half cluster.
 func (c *Cluster) create(ctx context.Context) error {
+	// The draft of a process that was killed never held data, and only takes up space.
+	entries, _ := os.ReadDir(c.dataDir)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), draftPrefix) {
+			_ = os.RemoveAll(filepath.Join(c.dataDir, entry.Name()))
+		}
+	}
 	var failures []error
 	// Byte order never changes with the system's libraries, so it cannot break an index.
 	// pg_trgm, though, sees letters outside ASCII only with a UTF-8 character type.
@@ -26,7 +36,7 @@ func (c *Cluster) create(ctx context.Context) error {
 }
 
 func (c *Cluster) createWith(ctx context.Context, ctype string) error {
-	path, err := os.MkdirTemp(c.dataDir, "postgres.draft-")
+	path, err := os.MkdirTemp(c.dataDir, draftPrefix)
 	if err != nil {
 		return err
 	}

@@ -17,10 +17,13 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 )
 
 const (
 	pidFile = "postmaster.pid"
+	// startingOrStopping is the class of SQLSTATE that is worth waiting out.
+	startingOrStopping = "57"
 	// startTimeout allows for replaying the whole write-ahead log after a crash.
 	startTimeout = 10 * time.Minute
 	stopTimeout  = 5 * time.Minute
@@ -40,7 +43,12 @@ func (c *Cluster) ensureRunning(ctx context.Context) error {
 		if err == nil {
 			return errors.Join(ensureDatabase(ctx, conn), conn.Close(ctx))
 		}
-		if _, alive := c.serverProcess(); !alive && exited == nil {
+		// A server that answers at all is alive, even if it runs in a container whose processes we cannot see.
+		refusal, answered := errors.AsType[*pgconn.PgError](err)
+		if answered && !strings.HasPrefix(refusal.Code, startingOrStopping) {
+			return err
+		}
+		if _, alive := c.serverProcess(); !alive && !answered && exited == nil {
 			if exited, err = c.launch(); err != nil {
 				return err
 			}

@@ -47,7 +47,7 @@ type doctor struct {
 func Diagnose(ctx context.Context, settings config.Config) (findings []Finding, err error) {
 	d := &doctor{settings: settings}
 	if err := CheckDataDir(settings); err != nil {
-		return []Finding{{"data folder", Failed, err.Error()}}, nil //nolint:nilerr // The failure is the finding.
+		return []Finding{{"data folder", Failed, err.Error()}}, nil
 	}
 	url := settings.DatabaseURL
 	if url == "" {

@@ -72,7 +72,7 @@ func restoreFile(ctx context.Context, store *blob.Store, key string, entry *zip.
 		return err
 	}
 	defer file.Abort()
-	if _, err := io.Copy(file, content); err != nil {
+	if _, err := io.Copy(file, content); err != nil { //nolint:gosec // The backup is authenticated, and its files are not compressed.
 		return err
 	}
 	return file.Commit()

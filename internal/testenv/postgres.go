@@ -1,3 +1,4 @@
+// Package testenv gives tests the real app on a real PostgreSQL, and the checks that they share.
 package testenv
 
 import (
