@@ -92,3 +92,21 @@ func TestExportWithoutJavaScript(t *testing.T) {
 	_, content := tab.Download(func() { tab.Click("text=Download") })
 	testenv.Equal(t, string(content), "email,external_id\nines@example.com,00123\n")
 }
+
+func TestExportPickerByMouse(t *testing.T) {
+	t.Parallel()
+	tab := browser.As(t, exportSite(t), models.RoleAgent)
+	tab.Visit("/w/acme/exports/new?format=csv&column=/name&column=/email")
+	tab.Fill("#export-find", "statistics")
+	tab.Click("[value='group:Statistics']")
+	tab.Click("[aria-label='Remove: Email']")
+	browser.Eval[bool](tab, `["dragstart", "dragover", "dragend"].map((type, step) => {
+		const target = [...document.querySelectorAll("#export-columns .export-grip")].at(step ? 0 : -1);
+		return target.dispatchEvent(new DragEvent(type, {bubbles: true, dataTransfer: new DataTransfer()}));
+	}).length > 0`)
+	tab.WaitUntil(`document.querySelector("#export-preview thead")?.textContent === "statistics.sessionsnamestatistics.orders"`)
+	tab.Fill("[name=name]", "Totals")
+	tab.Follow("text=Save template")
+	tab.WaitText("3 columns")
+	tab.CheckAccessible()
+}

@@ -13,9 +13,9 @@ import (
 )
 
 var exportFormats = []Option{
-	{Value: string(models.FormatCSV), Label: "CSV", Hint: "For scripts and other systems"},
-	{Value: string(models.FormatExcelCSV), Label: "CSV for Excel", Hint: "Opens with accents intact"},
-	{Value: string(models.FormatXLSX), Label: "Excel workbook", Hint: "XLSX: keeps 00123 as it is"},
+	{Value: string(models.FormatCSV), Label: "CSV", Hint: "For other systems"},
+	{Value: string(models.FormatExcelCSV), Label: "CSV for Excel", Hint: "Keeps accents intact"},
+	{Value: string(models.FormatXLSX), Label: "Excel workbook", Hint: "XLSX, with typed cells"},
 	{Value: string(models.FormatNDJSON), Label: "NDJSON", Hint: "One JSON object a line"},
 }
 

@@ -3,7 +3,9 @@ package main
 import (
 	"io"
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -78,6 +80,8 @@ func runExport(cmd *cobra.Command, a *app.App, caller models.Caller, request exp
 	observer := export.Observer{Progress: show, Waiting: func() { cmd.PrintErrln("Waiting for another export of this workspace to end.") }}
 	var made *models.Export
 	if info, missing := os.Stat(path); path == "-" || missing == nil && !info.Mode().IsRegular() {
+		// Dying of a closed pipe, as under "| head", would leave the next export waiting for our lease.
+		signal.Ignore(syscall.SIGPIPE)
 		err = writeOutput(cmd, path, func(out io.Writer) (err error) {
 			made, err = a.Exports.WriteStream(cmd.Context(), caller, request, out, observer)
 			return err

@@ -37,6 +37,8 @@ type attempt struct {
 	from, draft *exportFile
 	// report, if set, is told of progress.
 	report func(done, total int64)
+	// recorded means that the export's row tells how the attempt failed, and when to try again.
+	recorded bool
 
 	done, total atomic.Int64
 	// erased is the users erased since the attempt began, or nil.
@@ -200,6 +202,7 @@ func (a *attempt) letGo(ctx context.Context, cause error) error {
 		}
 		return a.recordFailure(tx, e, cause, interrupted)
 	})
+	a.recorded = err == nil
 	// A publication whose commit was not confirmed may stand, so only a draft that is known to be given up goes.
 	if err == nil || errors.Is(err, jobs.ErrLeaseLost) || errors.Is(cause, errCalledOff) {
 		var current int64
@@ -217,7 +220,9 @@ func (a *attempt) recordFailure(tx *database.Tx, e *models.Export, cause error, 
 		return a.end(tx, e, models.ExportCancelled, "")
 	case interrupted:
 		e.Attempts-- // A shutdown is no failed attempt.
-	case final || !e.Stored || e.Attempts >= maxAttempts:
+	case !e.Stored:
+		return a.end(tx, e, models.ExportFailed, failure) // The command tells its caller, who can try again.
+	case final || e.Attempts >= maxAttempts:
 		a.Log.WarnContext(tx.Context(), "export failed", "export", e.ID, "cause", database.SafeCause(cause))
 		return a.end(tx, e, models.ExportFailed, failure)
 	default:

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -139,19 +140,35 @@ func withoutPath(err error) error {
 // stream is a shelf that passes the data on, and keeps nothing.
 type stream struct{ out io.Writer }
 
-func (s stream) create(_ context.Context, key string) (draft, error) {
+func (s stream) create(ctx context.Context, key string) (draft, error) {
 	if strings.HasSuffix(key, "index") {
-		return stream{io.Discard}, nil
+		return pipeDraft{ctx, io.Discard}, nil
 	}
-	return s, nil
+	return pipeDraft{ctx, s.out}, nil
 }
 
 func (stream) open(context.Context, string) (source, error) { return nil, errFileMissing }
 func (stream) remove(context.Context, *exportFile) error    { return nil }
-func (stream) Commit() error                                { return nil }
-func (stream) Abort()                                       {}
 
-func (s stream) Write(p []byte) (int, error) {
-	n, err := s.out.Write(p)
-	return n, withoutPath(err)
+type pipeDraft struct {
+	ctx context.Context
+	out io.Writer
 }
+
+// Write gives up when the export is cancelled, so that a reader who has stopped cannot keep the workspace's turn.
+func (d pipeDraft) Write(p []byte) (int, error) {
+	done := make(chan error, 1)
+	go func(own []byte) {
+		_, err := d.out.Write(own)
+		done <- err
+	}(bytes.Clone(p))
+	select {
+	case err := <-done:
+		return len(p), withoutPath(err)
+	case <-d.ctx.Done():
+		return 0, context.Cause(d.ctx)
+	}
+}
+
+func (pipeDraft) Commit() error { return nil }
+func (pipeDraft) Abort()        {}

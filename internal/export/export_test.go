@@ -236,3 +236,28 @@ func TestCommandWhoseOutputFailsEndsFailed(t *testing.T) {
 	}
 	testenv.Equal(t, d.count("exports WHERE status = 'failed'"), 1)
 }
+
+func TestStalledCommandCanBeCancelledAndTheNextWaitsItsTurn(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.addPeople(1)
+	r := picking(models.FormatCSV, "/external_id")
+	reader, writer := io.Pipe()
+	defer reader.Close()
+	stalled := make(chan error, 1)
+	go func() {
+		_, err := d.Exports.WriteStream(t.Context(), d.Caller, r, writer, export.Observer{})
+		stalled <- err
+	}()
+	_, err := reader.Read(make([]byte, 1))
+	testenv.OK(t, err)
+
+	var next strings.Builder
+	_, err = d.Exports.WriteStream(t.Context(), d.Caller, r, &next, export.Observer{Waiting: func() {
+		_, err := d.Exports.Cancel(t.Context(), d.Caller, 1)
+		testenv.OK(t, err)
+	}})
+	testenv.OK(t, err)
+	testenv.Refused(t, <-stalled, models.KindConflict)
+	testenv.Equal(t, next.String(), "external_id\nu0\n")
+}

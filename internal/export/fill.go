@@ -38,7 +38,7 @@ func (a *attempt) fillFromDatabase(ctx context.Context, data, index io.Writer) (
 			return a.users.Stream(tx, caller, query, needs, func(u *models.User) error { return a.add(rows, encode, u) })
 		})
 		if err == nil {
-			result.total, result.leftOut = total, leftOut
+			result.total, result.leftOut = a.done.Load(), leftOut
 		}
 		return err
 	})

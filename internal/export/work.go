@@ -75,8 +75,7 @@ func (s *Service) work(ctx context.Context, a *attempt) error {
 		return s.endAbandoned(ctx, a.lease, a.workspace.ID)
 	}
 	err := a.run(ctx)
-	_, known := errors.AsType[*models.Error](err)
-	if known && ctx.Err() == nil && (a.draft != nil || errors.Is(err, errCalledOff)) {
+	if ctx.Err() == nil && (a.recorded || errors.Is(err, errCalledOff)) {
 		return nil
 	}
 	return err
