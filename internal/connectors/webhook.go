@@ -58,10 +58,10 @@ func (s *Service) send(ctx context.Context, to credentials, messageID string, m 
 
 	status = response.StatusCode
 	answered := strings.TrimSpace(fmt.Sprintf("The system answered %d %s", status, http.StatusText(status)))
-	switch {
-	case status/100 == 2:
+	switch status / 100 {
+	case 2:
 		return status, nil
-	case status/100 == 3:
+	case 3:
 		return 0, lasting("%s. Redirects are not followed: give the final URL.", answered)
 	default:
 		return 0, &callError{
