@@ -33,25 +33,26 @@ func (p People) Seed(ctx context.Context, users *directory.Service, caller model
 	})
 	done, present := 0, 0
 	work.Go(func() error {
-		for batch := range batches {
-			results, err := users.Write(workCtx, caller, batch...)
-			if err != nil {
-				return err
-			}
-			for _, result := range results {
-				if result.User != nil {
-					present++
+		return users.Bulk(workCtx, func(wrote func(int)) error {
+			for batch := range batches {
+				results, err := users.Write(workCtx, caller, batch...)
+				if err != nil {
+					return err
 				}
+				for _, result := range results {
+					if result.User != nil {
+						present++
+					}
+				}
+				done += len(batch)
+				wrote(len(batch))
+				progress(done)
 			}
-			done += len(batch)
-			progress(done)
-		}
-		return nil
+			return nil
+		})
 	})
-	if err := work.Wait(); err != nil {
-		return 0, err
-	}
-	return present, users.Settle(ctx, int64(count))
+	err := work.Wait()
+	return present, err
 }
 
 func (p People) patches(first, end int) ([]*fields.Patch, error) {

@@ -36,7 +36,6 @@ type batch struct {
 	index      draftIndex
 	suppressed map[identifier]bool
 	results    []Result
-	scratch    []byte
 }
 
 func (s *Service) newBatch(workspace *models.Workspace, patches []*fields.Patch, now time.Time, tallies *tallies) *batch {
@@ -158,8 +157,8 @@ func (b *batch) check(d *draft, before, after *models.User) error {
 	if holder := b.index.byExternalID[after.ExternalID]; holder != nil && holder != d {
 		return &models.Error{Kind: models.KindConflict, Field: fields.ExternalID.Pointer, Message: "Another user already has this external id."}
 	}
-	if b.scratch = fields.AppendRecord(b.scratch[:0], after, b.now); len(b.scratch)+len(after.MFA.SealedTOTPs) > fields.MaxRecordBytes {
-		return fields.ErrRecordTooLarge
+	if err := fields.CheckSize(after, len(after.MFA.SealedTOTPs)); err != nil {
+		return err
 	}
 	return b.tallies.move(before, after)
 }

@@ -129,25 +129,3 @@ func lockWorkspace(tx *database.Tx, workspace *models.Workspace) error {
 	return tx.Exec(`INSERT INTO write_clocks VALUES (?, 'epoch')
 		ON CONFLICT (workspace_id) DO UPDATE SET workspace_id = excluded.workspace_id WHERE false`, workspace.ID).Error
 }
-
-// Settle readies the indexes and the planner for searching, after a bulk write changed that many users.
-func (s *Service) Settle(ctx context.Context, changed int64) error {
-	if changed < MaxBatch {
-		return nil
-	}
-	return s.DB.Transact(ctx, func(tx *database.Tx) error {
-		var known float64
-		if err := tx.AllowSlowStatements(); err != nil {
-			return err
-		}
-		if err := tx.Raw("SELECT reltuples FROM pg_class WHERE oid = 'users'::regclass").Scan(&known).Error; err != nil {
-			return err
-		}
-		if float64(changed) > known/20 {
-			if err := tx.Exec("ANALYZE (SKIP_LOCKED) users, grants").Error; err != nil {
-				return err
-			}
-		}
-		return tx.Exec("SELECT gin_clean_pending_list('users_search')").Error
-	})
-}

@@ -27,6 +27,29 @@ func AppendRecord(buf []byte, u *models.User, now time.Time) []byte {
 	return append(buf, '}')
 }
 
+// CheckSize refuses a user whose record, with extra bytes more, would be past the limit.
+func CheckSize(u *models.User, extra int) error {
+	// Few records come near it, and adding up lengths is much quicker than encoding.
+	const longestEscape, keysAndNumbers, longestGrant = 6, 4096, 8192
+	most := extra + keysAndNumbers + longestGrant*len(u.Grants)
+	for _, f := range Standard {
+		switch {
+		case f.Text != nil:
+			most += longestEscape * len(*f.Text(u))
+		case f.JSON != nil:
+			most += len(*f.JSON(u))
+		case f.List != nil:
+			for _, item := range *f.List(u) {
+				most += longestEscape * (len(item) + 1)
+			}
+		}
+	}
+	if most > MaxRecordBytes && extra+len(AppendRecord(nil, u, u.UpdatedAt)) > MaxRecordBytes {
+		return ErrRecordTooLarge
+	}
+	return nil
+}
+
 func appendObject(buf []byte, members []*Field, u *models.User, now time.Time) []byte {
 	buf = append(buf, '{')
 	for _, f := range members {

@@ -14,9 +14,6 @@ import (
 // maxBatchBytes keeps memory flat when rows are large. A batch takes several times this on its way to the database.
 const maxBatchBytes = 2 << 20
 
-// settleAt are the counts at which the planner must learn that the table has grown, or matching would scan it.
-var settleAt = []int64{10_000, 100_000}
-
 // batch is rows that are committed together.
 type batch struct {
 	rows []reader.Row
@@ -39,26 +36,19 @@ func (w *worker) writeAll(ctx context.Context, rows rowStream, origin int64) err
 			})
 		})
 	} else {
-		err = w.eachBatch(ctx, rows, origin, func(b *batch) error { return w.write(ctx, b) })
-		if err == nil {
-			err = w.users.Settle(ctx, w.imp.Counts.Changed())
-		}
+		err = w.users.Bulk(ctx, func(wrote func(int)) error {
+			return w.eachBatch(ctx, rows, origin, func(b *batch) error {
+				before := w.imp.Counts.Changed()
+				err := w.commit(ctx, b, func(tx *database.Tx) ([]directory.Result, error) { return w.users.WriteIn(tx, w.workspace, b.patches) })
+				wrote(int(w.imp.Counts.Changed() - before))
+				return err
+			})
+		})
 	}
 	if err != nil {
 		return err
 	}
 	return w.complete(ctx)
-}
-
-func (w *worker) write(ctx context.Context, b *batch) error {
-	before := w.imp.Counts.Changed()
-	err := w.commit(ctx, b, func(tx *database.Tx) ([]directory.Result, error) { return w.users.WriteIn(tx, w.workspace, b.patches) })
-	for _, mark := range settleAt {
-		if after := w.imp.Counts.Changed(); err == nil && before < mark && after >= mark {
-			err = w.users.Settle(ctx, after)
-		}
-	}
-	return err
 }
 
 // eachBatch parses the next batch while use has the database work on this one.

@@ -156,7 +156,6 @@ func (r *rowPatch) placeIDs() error {
 }
 
 func (c *Column) setTyped(row *rowPatch, text string) error {
-	name := fields.DottedName(c.Target)
 	if text == "" || isPlaceholder(text) || (c.Dated() && isZeroDate(text)) {
 		return nil
 	}
@@ -164,22 +163,22 @@ func (c *Column) setTyped(row *rowPatch, text string) error {
 	case fields.TypeBool:
 		value, ok := parseBool(text)
 		if !ok {
-			return models.Invalid(c.Target, "%s must be yes or no (or true or false, 1 or 0), not “%s”.", name, Shorten(text))
+			return models.Invalid(c.Target, "%s must be yes or no (or true or false, 1 or 0), not “%s”.", fields.DottedName(c.Target), Shorten(text))
 		}
 		return row.SetText(c.Target, strconv.FormatBool(value))
 	case fields.TypeCount:
 		digits, ok := parseCount(text)
 		if !ok {
-			return models.Invalid(c.Target, "%s must be a whole number, not “%s”.", name, Shorten(text))
+			return models.Invalid(c.Target, "%s must be a whole number, not “%s”.", fields.DottedName(c.Target), Shorten(text))
 		}
 		return row.SetText(c.Target, digits)
 	}
 	at, err := c.dates.Parse(text)
 	switch {
 	case errors.Is(err, dates.ErrAmbiguous):
-		return models.Invalid(c.Target, "%s “%s” could be day first or month first. Choose the date order, or write it as YYYY-MM-DD.", name, text)
+		return models.Invalid(c.Target, "%s “%s” could be day first or month first. Choose the date order, or write it as YYYY-MM-DD.", fields.DottedName(c.Target), text)
 	case err != nil:
-		return models.Invalid(c.Target, "%s “%s” is not a real date%s. Write it as YYYY-MM-DD.", name, Shorten(text), orderNotes[c.dates.Order])
+		return models.Invalid(c.Target, "%s “%s” is not a real date%s. Write it as YYYY-MM-DD.", fields.DottedName(c.Target), Shorten(text), orderNotes[c.dates.Order])
 	case c.field.Type == fields.TypeDate:
 		return row.SetText(c.Target, at.Format(time.DateOnly))
 	default:
