@@ -629,7 +629,7 @@ func exportActions(e *models.Export, small bool) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = Button(Action{Label: "Delete", Icon: "trash", Kind: Caution, Opens: "export-delete-" + id}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = Button(Action{Label: "Delete", Icon: "trash-2", Kind: Caution, Opens: "export-delete-" + id}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

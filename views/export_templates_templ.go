@@ -265,7 +265,7 @@ func exportTemplateRow(t *models.ExportTemplate, id string) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = Button(Action{Label: "Delete", Icon: "trash", Kind: Caution, Opens: "template-delete-" + id}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = Button(Action{Label: "Delete", Icon: "trash-2", Kind: Caution, Opens: "template-delete-" + id}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
