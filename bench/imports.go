@@ -58,9 +58,15 @@ func (r *rig) importFile(ctx context.Context, path, outcome string, count int) (
 func (r *rig) measureImport(ctx context.Context) error {
 	var first ran
 	var total time.Duration
+	var peak int64
 	for r.present < r.users {
 		count := min(usersPerFile, r.users-r.present)
-		path, err := r.writePeople(r.present, count)
+		// Past every number so far, as an earlier run in this folder may have erased some.
+		next, err := r.number(ctx, "SELECT coalesce(max(id), 0) FROM users")
+		if err != nil {
+			return err
+		}
+		path, err := r.writePeople(next, count)
 		if err != nil {
 			return err
 		}
@@ -71,14 +77,17 @@ func (r *rig) measureImport(ctx context.Context) error {
 		if r.present == 0 {
 			first = result
 			err = r.compareImport(ctx, path, count, result)
-		} else if r.present+count == r.users {
-			reportTime(fmt.Sprintf("import of the last %d users", count), result.took)
-			reportMemory("import of the last file", result.peak)
+		} else {
+			reportTime(fmt.Sprintf("import of %d more users, after %d", count, r.present), result.took)
+			peak = max(peak, result.peak)
 		}
 		if err := errors.Join(err, os.Remove(path)); err != nil {
 			return err
 		}
 		r.present, total = r.present+count, total+result.took
+	}
+	if peak > 0 {
+		reportMemory("those further imports", peak)
 	}
 	if first.took > 0 && r.users > usersPerFile {
 		reportRatio("import of a million, on average, against the first million", total*usersPerFile/time.Duration(r.users), first.took, 1.5)

@@ -64,7 +64,7 @@ func (h *Handlers) addFilter(c *fiber.Ctx, list *views.UserList, form *views.For
 
 func (h *Handlers) showUserList(c *fiber.Ctx, list views.UserList) (err error) {
 	ctx, caller := c.UserContext(), Caller(c)
-	if list.Custom, err = h.Users.CustomFields(ctx, caller.Workspace); err != nil {
+	if list.Custom, err = h.Users.CustomFieldsFor(ctx, caller); err != nil {
 		return err
 	}
 	if list.Saved, err = h.Users.SavedSearches(ctx, caller); err != nil {

@@ -17,7 +17,7 @@ import (
 
 const contactRecord = `{"external_id":"mara@id.example","name":"Mara Pop","email":"mara@mail.example","phone_number":"+40700123456",
 	"address":{"street_address":"Hidden Lane 4","locality":"Cluj"},"identities":[{"type":"oauth","claims":{"sub":"handle99"}}],
-	"mfa":{"totps":[{"secret":"S3CR3T"}]},"custom_attributes":{"billing":"pay@bill.example","plan":"pro"}}`
+	"mfa":{"totps":[{"secret":"S3CR3T"}]},"custom_attributes":{"billing":"pay@bill.example","plan":"pro","seen:pay@bill.example":1}}`
 
 var maskedDetails = []string{"id.example", "700123", "Hidden Lane", "handle99", "bill.example"}
 

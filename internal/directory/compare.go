@@ -16,7 +16,9 @@ const decimal = `^-?[0-9]{1,60}(\.[0-9]{1,60})?([eE][-+]?[0-9]{1,2})?$`
 
 var (
 	decimalPattern = regexp.MustCompile(decimal)
-	signs          = map[Operator]string{Is: " = ", Above: " > ", AtLeast: " >= ", Below: " < ", AtMost: " <= "}
+	// PostgreSQL spells word boundaries its own way, and would silently read \b as a backspace.
+	postgresEscapes = strings.NewReplacer(`\\`, `\\`, `\b`, `\y`, `\B`, `\Y`, `\z`, `\Z`)
+	signs           = map[Operator]string{Is: " = ", Above: " > ", AtLeast: " >= ", Below: " < ", AtMost: " <= "}
 )
 
 // compare returns the condition for a positive operator. An error names the field at.
@@ -116,7 +118,15 @@ func (p *plan) compareText(at string, subject operand, operator Operator, value 
 		if _, err := regexp.Compile(value); err != nil {
 			return "", models.Invalid(at, "The regular expression is not valid: %s.", strings.TrimPrefix(err.Error(), "error parsing regexp: "))
 		}
-		return sql + " ~ " + p.bind(value), nil
+		return sql + " ~ " + p.bind(postgresEscapes.Replace(value)), nil
+	}
+	if instant, err := time.Parse(time.RFC3339, value); subject.fieldType == fields.TypeJSON && err == nil {
+		// Applications store a time as milliseconds or as ISO text, which is taken to be in UTC.
+		return anyOf(
+			asNumber(sql)+signs[operator]+p.bind(instant.UnixMilli())+"::bigint",
+			sql+` ~ '^[0-9]{4}-[0-9]{2}-[0-9]{2}' AND replace(left(`+sql+` || 'T00:00:00', 19), ' ', 'T') COLLATE "C"`+
+				signs[operator]+p.bind(instant.UTC().Format("2006-01-02T15:04:05")),
+		), nil
 	}
 	if subject.fieldType == fields.TypeJSON && decimalPattern.MatchString(value) {
 		return asNumber(sql) + signs[operator] + p.bind(value) + "::text::numeric", nil
@@ -138,6 +148,10 @@ func (p *plan) equalText(subject operand, value string) string {
 			return anyOf(condition, "u.external_id = '' AND u.sub = "+p.bind(sub)+"::text::uuid")
 		}
 		return condition
+	case subject.jsonSQL != "" && decimalPattern.MatchString(value):
+		// The number 5.0 is 5, but the text "005" is not.
+		return anyOf(subject.sql+" = "+p.bind(value),
+			"json_typeof("+subject.jsonSQL+") = 'number' AND "+asNumber(subject.sql)+" = "+p.bind(value)+"::text::numeric")
 	default:
 		return subject.sql + " = " + p.bind(value)
 	}

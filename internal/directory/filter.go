@@ -44,8 +44,9 @@ var (
 	// Operators lists them all.
 	Operators = []Operator{Is, IsNot, Contains, NotContains, StartsWith, EndsWith, Matches, Above, AtLeast, Below, AtMost, Between, IsSet, IsNotSet}
 
-	orderedOperators = []Operator{Is, IsNot, Above, AtLeast, Below, AtMost, Between, IsSet, IsNotSet}
-	opposites        = map[Operator]Operator{IsNot: Is, NotContains: Contains, IsNotSet: IsSet}
+	orderedOperators    = []Operator{Is, IsNot, Above, AtLeast, Below, AtMost, Between, IsSet, IsNotSet}
+	wholeValueOperators = []Operator{Is, IsNot, IsSet, IsNotSet}
+	opposites           = map[Operator]Operator{IsNot: Is, NotContains: Contains, IsNotSet: IsSet}
 )
 
 // OperatorsFor lists the operators that apply to a type of field.
@@ -73,6 +74,8 @@ type operand struct {
 	fieldType fields.Type
 	field     *fields.Field
 	ofGrant   bool
+	// jsonSQL is a custom value as JSON, where sql is its text.
+	jsonSQL string
 }
 
 func (p *plan) addFilters(caller models.Caller, filters []Filter) error {
@@ -85,6 +88,12 @@ func (p *plan) addFilters(caller models.Caller, filters []Filter) error {
 			return models.Invalid(at+"/field", "There is no field %q to filter by.", strings.ToValidUTF8(filter.Field, "?"))
 		case !Usable(caller, subject.field):
 			return &models.Error{Kind: models.KindForbidden, Field: at + "/field", Message: "You cannot filter by a field that is masked for you."}
+		}
+		if subject.field.Custom() && !caller.SeesContactDetails() && !slices.Contains(wholeValueOperators, filter.Operator) {
+			return &models.Error{
+				Kind: models.KindForbidden, Field: at + "/operator",
+				Message: "Viewers can compare a custom field only as a whole, because it may hold a masked value.",
+			}
 		}
 		if err := checkFilter(at, filter, subject.fieldType); err != nil {
 			return err
@@ -175,5 +184,6 @@ func (p *plan) operand(pointer string) (operand, bool) {
 	if f == nil {
 		return operand{}, false
 	}
-	return operand{sql: "(u." + f.Holder().Column + " #>> " + p.bind(tokens[1:]) + "::text[])", fieldType: fields.TypeJSON, field: f}, true
+	column, path := "(u."+f.Holder().Column, p.bind(tokens[1:])+"::text[])"
+	return operand{sql: column + " #>> " + path, jsonSQL: column + " #> " + path, fieldType: fields.TypeJSON, field: f}, true
 }

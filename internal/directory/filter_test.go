@@ -18,9 +18,9 @@ func TestFilters(t *testing.T) {
 	a.Write(
 		`{"external_id":"a","email":"A@example.com","disabled":true,"birthdate":"1990-01-01","address":{"locality":"Århus"},"roles":["reader","editor"],
 		  "statistics":{"orders":10},"created_at":"2024-03-05T23:59:59Z","last_seen_at":"2025-06-01T00:00:00Z",
-		  "custom_attributes":{"plan":"pro","credits":9,"a/b":1,"huge":1e999999},"profiles":{"quiz":{"score":8}},
+		  "custom_attributes":{"plan":"pro","credits":9,"price":5.0,"code":"005","renew":"2020-01-01T00:00:00Z","a/b":1,"huge":1e999999},"profiles":{"quiz":{"score":8}},
 		  "grants":[{"entitlement_type":"bundle","entitlement_id":"all","end_time":"2020-01-01T00:00:00Z"},{"entitlement_type":"meter","entitlement_id":"news"}]}`,
-		`{"external_id":"b","given_name":"Bo","family_name":"Berg","created_at":"2024-03-06T00:00:00Z","custom_attributes":{"plan":"50%","credits":"10"},
+		`{"external_id":"b","given_name":"Bo","family_name":"Berg","created_at":"2024-03-06T00:00:00Z","custom_attributes":{"plan":"50%","credits":"10","renew":1600000000000},
 		  "grants":[{"entitlement_type":"bundle","entitlement_id":"all"},{"entitlement_type":"bundle","entitlement_id":"next","start_time":"2999-01-01T00:00:00Z"}]}`,
 		`{"external_id":"c","created_at":"2020-01-01T00:00:00Z"}`,
 	)
@@ -38,6 +38,11 @@ func TestFilters(t *testing.T) {
 		{"a", []directory.Filter{filter("/address/locality", directory.StartsWith, "åR")}},
 		{"", []directory.Filter{filter("/address/locality", directory.EndsWith, "åR")}},
 		{"a", []directory.Filter{filter("/address/locality", directory.Matches, "h.s$")}},
+		{"b", []directory.Filter{filter("/name", directory.Matches, `^Bo\b.*g\z`)}},
+		{"a", []directory.Filter{filter("/custom_attributes/price", directory.Is, "5")}},
+		{"", []directory.Filter{filter("/custom_attributes/code", directory.Is, "5")}},
+		{"a b", []directory.Filter{filter("/custom_attributes/renew", directory.Below, "2023-01-01T00:00:00Z")}},
+		{"b", []directory.Filter{filter("/custom_attributes/renew", directory.Above, "2020-01-01T00:00:00Z")}},
 		{"a", []directory.Filter{filter("/roles", directory.Is, "editor")}},
 		{"b c", []directory.Filter{filter("/roles", directory.NotContains, "EDIT")}},
 		{"a", []directory.Filter{filter("/statistics/orders", directory.Between, "9", "10")}},
@@ -125,5 +130,6 @@ func TestViewersCannotProbeMaskedFields(t *testing.T) {
 		testenv.Refused(t, a.Users.Check(viewer, directory.Query{Filters: []directory.Filter{filter(pointer, directory.IsSet)}}), models.KindForbidden)
 	}
 	testenv.Refused(t, a.Users.Check(a.Caller, directory.Query{Filters: []directory.Filter{filter("/mfa/totps", directory.IsSet)}}), models.KindForbidden)
+	testenv.Refused(t, a.Users.Check(viewer, directory.Query{Filters: []directory.Filter{filter("/custom_attributes/chat", directory.Contains, "+48")}}), models.KindForbidden)
 	testenv.OK(t, a.Users.Check(viewer, directory.Query{Filters: []directory.Filter{filter("/custom_attributes/plan", directory.IsSet)}}))
 }

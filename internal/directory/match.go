@@ -56,6 +56,9 @@ func (b *batch) match(written *models.User) (*draft, error) {
 		return nil, errSuppressed
 	case written.Sub != "":
 		return nil, nil
+	case b.suppressed[identifier{emailKind, email}]:
+		// Someone else may share the email, but with no id of theirs this could be the erased person's data.
+		return nil, errSuppressed
 	}
 	var candidates []*draft
 	for _, d := range b.index.byEmail[email] {

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"context"
+	"slices"
 
 	"userdesk/internal/fields"
 	"userdesk/models"
@@ -24,6 +25,13 @@ type Profile struct {
 // Agents can read the main email, which is how they tell one person from another; viewers cannot.
 func MaskFor(caller models.Caller, u *models.User) *fields.Mask {
 	return fields.MaskFor(u, caller.SeesContactDetails())
+}
+
+// CustomFieldsFor is CustomFields less, for a viewer, those whose very name is a contact detail.
+func (s *Service) CustomFieldsFor(ctx context.Context, caller models.Caller) ([]*fields.Field, error) {
+	custom, err := s.CustomFields(ctx, caller.Workspace)
+	mask := MaskFor(caller, &models.User{})
+	return slices.DeleteFunc(custom, func(f *fields.Field) bool { return !caller.SeesContactDetails() && mask.Text(f.Label) != f.Label }), err
 }
 
 // Profile opens a user's profile, and audits that.

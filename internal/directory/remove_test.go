@@ -78,6 +78,8 @@ func TestErasedPeopleAreSuppressed(t *testing.T) {
 		`{"external_id":"gone"}`:                                               directory.Suppressed,
 		`{"sub":"` + user.Sub + `"}`:                                           directory.Suppressed,
 		`{"external_id":"` + user.Sub + `"}`:                                   directory.Suppressed,
+		`{"email":"shared@example.com","name":"Whose?"}`:                       directory.Suppressed,
+		`{"external_id":"Own@example.com"}`:                                    directory.Suppressed,
 		`{"email":"OWN@example.com"}`:                                          directory.Suppressed,
 		`{"external_id":"new","email":"shared@example.com"}`:                   directory.Suppressed,
 		`{"external_id":"third","email":"own@example.com"}`:                    directory.Suppressed,

@@ -23,6 +23,10 @@ func searchTerms(text string) []string {
 	var terms []string
 	inPhone := false
 	for word := range strings.FieldsSeq(fold(text)) {
+		// What is pasted from a mail header or a sentence brings punctuation along.
+		if bare := strings.Trim(word, `,;:<>"“”`); bare != "" {
+			word = bare
+		}
 		continues := inPhone
 		if inPhone = phonePiece.MatchString(word); inPhone && continues {
 			terms[len(terms)-1] += " " + word
@@ -50,6 +54,18 @@ func dialled(term string) string {
 	return digits
 }
 
+// nationalForms returns how a whole international number may have been stored without its country code.
+func nationalForms(term string) []string {
+	digits := dialled(term)
+	if !strings.HasPrefix(term, "+") || len(digits) < 11 {
+		return nil
+	}
+	if digits[0] == '1' {
+		return []string{digits[1:]} // North America has no leading zero.
+	}
+	return []string{"0" + digits[2:], "0" + digits[3:]}
+}
+
 // matchText returns the condition that users have every term, or "" for no text.
 func (p *plan) matchText(text string) string {
 	var conditions []string
@@ -57,6 +73,9 @@ func (p *plan) matchText(text string) string {
 		forms := []string{p.matchWord(term)}
 		if digits := dialled(term); digits != "" && digits != term {
 			forms = append(forms, p.matchWord(digits))
+		}
+		for _, national := range nationalForms(term) {
+			forms = append(forms, "u.search_text LIKE "+p.bind("%\n% "+national+"%"))
 		}
 		// Digits alone are taken for part of a UUID only at the length of its first or last group.
 		onlyDigits := fields.Digits(term) == term && len(term) != 8 && len(term) != 12

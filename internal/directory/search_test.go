@@ -21,7 +21,7 @@ func TestSearchText(t *testing.T) {
 		`{"external_id":"wang","name":"王小明"}`,
 		`{"external_id":"yamada","name":"山田 太郎"}`,
 		`{"external_id":"ob","name":"Ada O’Brien","nickname":"100%","alternate_email":"babaxyaga@example.net"}`,
-		`{"external_id":"ivan","name":"Пётр Иванов"}`,
+		`{"external_id":"ivan","name":"Пётр Иванов","phone_number":"07700 900456"}`,
 		`{"external_id":"ilker","name":"İlker Yıldız"}`,
 		`{"external_id":"back","name":"back\\slash"}`,
 	)
@@ -33,6 +33,7 @@ func TestSearchText(t *testing.T) {
 		"张伟": "zhang", "张": "zhang", "小明": "wang", "山田太郎": "yamada", "петр": "ivan", "ИВ": "ivan", "анов": "ivan",
 		"o'brien": "ob", "obrien": "ob", "O´Brien": "ob",
 		"600 000 001": "ines", "+34 (600) 000.001": "ines", "0034600000001": "ines", "07700 900123": "lukasz", "+447700900123": "lukasz",
+		"+44 7700 900456": "ivan", "Иванов, Петр": "ivan", "<ines@example.org>,": "ines",
 		"_": "wick", "baba_yaga": "wick", "%": "ob", "0%": "ob", `k\s`: "back", "%%": "", "'": "",
 		"7B0C6F0E-3ADA-4C1B-9D55-2F6F1F0A8C11": "ines", "7b0c6f0e": "ines", "4c1b-9d55": "ines", "device-77": "wick",
 		"ada": "yamada ob", "jo": "wick", "oh": "", "nobody": "", "john diaz": "",

@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
@@ -31,6 +32,12 @@ func (ids Identifiers) each() []identifier {
 	var all []identifier
 	for _, id := range slices.Concat(subs, externalIDs) {
 		all = append(all, identifier{idKind, id})
+	}
+	for _, id := range externalIDs {
+		// One system's id is another's email.
+		if strings.Contains(id, "@") {
+			emails = append(emails, models.EmailKey(id))
+		}
 	}
 	for _, email := range emails {
 		all = append(all, identifier{emailKind, email})

@@ -173,7 +173,7 @@ func TestMaskLeavesNoContactDetail(t *testing.T) {
 		"nickname":"call 0700 123 456","phone_number":"+40700123456","alternate_email":"second@example.org","website":"https://example.net/?u=mara%40example.com",
 		"address":{"street_address":"Hidden Lane 4","postal_code":"90210","locality":"Cluj"},
 		"identities":[{"type":"login_id","login_id":{"value":"handle99"}}],"mfa":{"phone_numbers":["0711222333"]},
-		"custom_attributes":{"plan":"pro","order":20240101001,"billing":"pay@example.org","workPhone":5550100200,"boss@example.org":true},
+		"custom_attributes":{"plan":"pro","remark":"moved to Hidden Lane 4","order":20240101001,"billing":"pay@example.org","workPhone":5550100200,"boss@example.org":true},
 		"profiles":{"shop":{"address":{"line":"Hidden Lane 4"}}},"grants":[{"entitlement_type":"meter","entitlement_id":"m","account_id":"pay@example.org"}]}`)
 	original := string(fields.AppendRecord(nil, user, now))
 	for _, showEmail := range []bool{false, true} {

@@ -28,6 +28,8 @@ type Mask struct {
 	// shown is an email that stays readable.
 	shown  string
 	phones []string
+	// address is the user's street address, in each form that the record has.
+	address []string
 }
 
 // MaskFor returns the mask for a user. An agent needs the main email to tell people apart, so it can be left readable.
@@ -40,6 +42,11 @@ func MaskFor(u *models.User, showEmail bool) *Mask {
 		// The last digits are the same with and without a country code.
 		if digits := Digits(phone); len(digits) >= 7 {
 			m.phones = append(m.phones, digits[len(digits)-7:])
+		}
+	}
+	for _, line := range []string{u.Address.Formatted, u.Address.StreetAddress} {
+		if len(line) > len(hidden) {
+			m.address = append(m.address, line)
 		}
 	}
 	return m
@@ -79,8 +86,11 @@ func (m *Mask) User(u *models.User) *models.User {
 	return &masked
 }
 
-// Text masks each email, each international phone number and the user's own numbers.
+// Text masks each email, each international phone number and the user's own numbers and street address.
 func (m *Mask) Text(text string) string {
+	for _, line := range m.address {
+		text = strings.ReplaceAll(text, line, hidden)
+	}
 	if strings.ContainsAny(text, "@%") {
 		text = emailPattern.ReplaceAllStringFunc(text, m.whole)
 	}

@@ -1,6 +1,7 @@
 package openreplay
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,6 +47,9 @@ type filter struct {
 	IsEvent  bool          `json:"isEvent"`
 }
 
+// timeOperators take a custom attribute for a time, whether it is stored as milliseconds or in ISO form.
+var timeOperators = []string{"before", "after", "onOrBefore", "onOrAfter"}
+
 func (f filter) translate() (directory.Filter, error) {
 	operator, known := operators[f.Operator]
 	pointer, isColumn := columns[f.Name]
@@ -67,7 +71,7 @@ func (f filter) translate() (directory.Filter, error) {
 		translated.Values = []string{f.Operator}
 	case operator == directory.IsSet || operator == directory.IsNotSet:
 		translated.Values = nil
-	case field != nil && field.Type == fields.TypeTime:
+	case field != nil && field.Type == fields.TypeTime, !isColumn && slices.Contains(timeOperators, f.Operator):
 		return translated, fromMilliseconds(&translated)
 	}
 	return translated, nil
