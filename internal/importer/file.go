@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"iter"
+	"slices"
 
 	"userdesk/internal/database"
 	"userdesk/internal/importer/mapping"
@@ -46,6 +47,9 @@ func (w *worker) readAndWrite(ctx, reading context.Context, file reader.File) er
 		}
 	}
 	rows, err := reader.Open(reading, file, w.imp.Options.Encoding)
+	if errors.Is(err, reader.ErrEmpty) && (file.Size() == 0 || mayBeEmpty(w.imp.FileName)) {
+		rows, err = &reader.Reader{Detection: reader.Detection{Format: reader.NDJSON}}, nil
+	}
 	if err != nil {
 		return err
 	}
@@ -79,8 +83,14 @@ func (w *worker) survey(ctx context.Context, file *reader.Reader) error {
 			return err
 		}
 		imp.Source = automatic.Source
-		if err := w.recall(tx, imp); err != nil || !imp.Attended {
+		if err := w.recall(tx, imp); err != nil {
 			return err
+		}
+		if chosen, err := imp.Options.plan(imp.Profiles, imp.CreatedAt); err == nil {
+			imp.Warnings = slices.Concat(imp.Warnings, survey.Warnings(chosen))
+		}
+		if !imp.Attended {
+			return nil
 		}
 		// Whoever attends it can mend the mapping, so that is no failure.
 		if problem := checkPlan(imp, imp.Mode, imp.Options); problem != nil {

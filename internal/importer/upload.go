@@ -49,7 +49,7 @@ func (s *Service) create(ctx context.Context, caller models.Caller, upload Uploa
 	}
 	var stored *Import
 	err := s.Jobs.WithLease(ctx, leaseName(imp.ID), func(ctx context.Context, lease *jobs.Lease) error {
-		size, content, err := s.store(ctx, imp.ID, upload.Content)
+		size, content, err := s.store(ctx, imp.ID, upload)
 		if err != nil {
 			return err
 		}
@@ -71,14 +71,14 @@ func (s *Service) create(ctx context.Context, caller models.Caller, upload Uploa
 	return stored, nil
 }
 
-func (s *Service) store(ctx context.Context, id int64, content io.Reader) (size int64, sum []byte, err error) {
+func (s *Service) store(ctx context.Context, id int64, upload Upload) (size int64, sum []byte, err error) {
 	file, err := s.Blobs.Create(ctx, uploadKey(id))
 	if err != nil {
 		return 0, nil, err
 	}
 	defer file.Abort()
 	hash := sha256.New()
-	size, err = io.Copy(io.MultiWriter(file, hash), io.LimitReader(content, MaxFileBytes+1))
+	size, err = io.Copy(io.MultiWriter(file, hash), io.LimitReader(upload.Content, MaxFileBytes+1))
 	switch {
 	case models.IsKind(err, models.KindInternal) && ctx.Err() == nil:
 		return 0, nil, models.Invalid("file", "The file could not be read to its end. Nothing was imported; try again.")
@@ -86,10 +86,16 @@ func (s *Service) store(ctx context.Context, id int64, content io.Reader) (size 
 		return 0, nil, err
 	case size > MaxFileBytes:
 		return 0, nil, reader.ErrTooLarge
-	case size == 0:
+	case size == 0 && !mayBeEmpty(upload.Name):
 		return 0, nil, models.Invalid("file", "The file is empty.")
 	}
 	return size, hash.Sum(nil), file.Commit()
+}
+
+// mayBeEmpty reports whether the name is that of NDJSON, in which a list of nobody has no bytes at all.
+func mayBeEmpty(name string) bool {
+	extension := path.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+	return extension == ".ndjson" || extension == ".jsonl"
 }
 
 // abandonUpload leaves no trace of an upload that did not finish, and returns why. What it cannot remove, the sweep does.

@@ -133,7 +133,10 @@ func (w *worker) commit(ctx context.Context, b *batch, write func(*database.Tx) 
 		if err != nil {
 			return err
 		}
-		rejected := b.account(results, &counts)
+		rejected, err := w.withoutErased(tx, b.account(results, &counts), &counts)
+		if err != nil {
+			return err
+		}
 		saved := tx.Exec("UPDATE imports SET created = ?, updated = ?, unchanged = ?, suppressed = ?, rejected = ? WHERE id = ? AND status = ?",
 			counts.Created, counts.Updated, counts.Unchanged, counts.Suppressed, counts.Rejected, w.imp.ID, models.ImportRunning)
 		if saved.Error != nil {

@@ -32,6 +32,8 @@ type Parser struct {
 	Order Order
 	// LatestYear places two-digit years: they fall in the hundred years that end with it.
 	LatestYear int
+	// Epochs, if set, gives the unit of numbers near 1970.
+	Epochs Epochs
 }
 
 // Parse reads a date or a time. The result keeps the zone that was written, and is in UTC if none was.
@@ -56,6 +58,9 @@ func (p Parser) parse(text string) (time.Time, error) {
 		if at, err := time.Parse(layout, text); err == nil {
 			return at, nil
 		}
+	}
+	if at, ok := p.Epochs.parse(text); ok {
+		return at, nil
 	}
 	if at, ok := parseNumber(text); ok {
 		return at, nil

@@ -3,6 +3,7 @@ package dates
 import (
 	"errors"
 	"strings"
+	"time"
 )
 
 // Evidence is what a whole column says about its order of day and month: the first example of each kind.
@@ -64,3 +65,18 @@ func (e Evidence) Order() (order Order, settled bool) {
 		return "", e.Ambiguous == ""
 	}
 }
+
+// ShortYears finds a column of dates such as 24-01-15, all of which could also have the year first.
+type ShortYears struct{ seen, ruledOut bool }
+
+// Observe takes one cell of the column into account.
+func (s *ShortYears) Observe(text string) {
+	if s.ruledOut || len(text) < 8 || (text[2] != '-' && text[2] != '/') || text[5] != text[2] {
+		return
+	}
+	_, err := time.Parse("06-01-02", strings.ReplaceAll(text[:8], "/", "-"))
+	s.seen, s.ruledOut = true, err != nil || (len(text) > 8 && text[8] >= '0' && text[8] <= '9')
+}
+
+// MayComeFirst reports whether the column has such dates, and none that rules it out.
+func (s *ShortYears) MayComeFirst() bool { return s.seen && !s.ruledOut }

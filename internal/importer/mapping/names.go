@@ -51,6 +51,14 @@ var byName = func() map[string]match {
 		add(f.Label, f.Pointer, 2)
 	}
 	add("address", addressPointer, 1)
+	for pointer, parts := range map[string]string{
+		"/given_name": "first firstName given givenName", "/middle_name": "middle middleName",
+		"/family_name": "last lastName family familyName surname", "/name": "full fullName formatted",
+	} {
+		for part := range strings.FieldsSeq(parts) {
+			add("name."+part, pointer, 100)
+		}
+	}
 	return known
 }()
 
@@ -126,7 +134,7 @@ func Identifies(name string) bool { return isIdentifier(meaning(name)) }
 // Nested reports whether the JSON object under this dotted name is read as a column for each of its keys.
 func Nested(name string) bool {
 	switch name {
-	case "address", "mfa", "statistics", "grants", "user", "user.identifiers", "user.attributes", "user_attributes":
+	case "name", "address", "mfa", "statistics", "grants", "user", "user.identifiers", "user.attributes", "user_attributes":
 		return true
 	default:
 		return false

@@ -78,6 +78,9 @@ func (p *Plan) set(row *rowPatch, c *Column, cell Cell) (err error) {
 			cell.Text = strings.TrimSpace(cell.Text)
 		}
 	}
+	if strings.HasPrefix(cell.Text, `{"$`) && c.field != nil && !c.field.Custom() && c.field.Type != fields.TypeJSON && p.Source != OwnSource {
+		cell = fromMongo(cell)
+	}
 	if c.convert != nil && cell.Text != "" {
 		if cell, err = c.convert(cell); err != nil {
 			return err
@@ -110,6 +113,8 @@ func (p *Plan) setText(row *rowPatch, c *Column, cell Cell) error {
 	// A spreadsheet or a database dump may have been at work on anything but our own export, and on no JSON string.
 	suspect := p.Source != OwnSource && !cell.JSON
 	switch {
+	case (f == fields.ExternalID || f == fields.Sub) && isSpreadsheetError(text) && !p.ownWithSubs():
+		return models.Invalid(c.Target, "“%s” is a spreadsheet's error, not an id. Mend the formula, or empty the cell.", text)
 	case isIdentifier(c.Target) && (strings.TrimSpace(text) == "" || ((suspect || f != fields.ExternalID) && isPlaceholder(text))):
 		return nil
 	case suspect && !p.verbatim && isNull(text):
@@ -132,6 +137,26 @@ func (p *Plan) setText(row *rowPatch, c *Column, cell Cell) error {
 		text = bareAddress(text)
 	}
 	return row.SetText(c.Target, text)
+}
+
+// ownWithSubs reports whether the file is our own export, in which the sub tells people apart whatever their external id.
+func (p *Plan) ownWithSubs() bool {
+	_, hasSubs := p.positions["sub"]
+	return hasSubs && p.Source == OwnSource
+}
+
+// Identify returns the ids and emails of a row, however wrong the rest of it is.
+func (p *Plan) Identify(cells []Cell) (ids, emails []string) {
+	for _, i := range p.order {
+		c, row := &p.Columns[i], &rowPatch{}
+		if i >= len(cells) || (!isIdentifier(c.Target) && c.Target != "/alternate_email") || p.set(row, c, cells[i]) != nil {
+			continue
+		}
+		values := row.Values()
+		ids = slices.Concat(ids, row.otherIDs, row.nonUUIDSubs, []string{values.Sub})
+		emails = append(emails, values.Email, values.AlternateEmail)
+	}
+	return ids, emails
 }
 
 // placeIDs makes the row's best id its external id. The rest join its other ids.
@@ -197,6 +222,9 @@ func (c *Column) setList(row *rowPatch, cell Cell) error {
 		}
 		if isNull(cell.Text) {
 			return nil
+		}
+		if literal, ok := listLiteral(cell.Plain()); ok {
+			return row.SetList(c.field, append(items, literal...))
 		}
 		return row.SetList(c.field, append(items, splitList(cell.Plain())...))
 	}

@@ -125,7 +125,7 @@ func automatic(from *source, profile Profile) Column {
 		}
 	case from.flat != "" && flat:
 		c.Target = fields.Attributes.Member(attribute)
-	case fold(name) == "enabled":
+	case fold(name) == "enabled" && c.fits("/disabled"):
 		c.Target, c.convert, c.rank = "/disabled", opposite, 100
 	case guessed && c.fits(found.pointer):
 		c.Target, c.rank = found.pointer, found.rank
@@ -200,4 +200,7 @@ func (c *Column) prepare(choices Choices, verbatim bool) {
 	c.field = fields.Find(c.Target)
 	order, _ := c.Dates.Order()
 	c.dates = dates.Parser{Order: cmp.Or(choices.DateOrder, order), LatestYear: choices.ThisYear}
+	if c.field != nil && c.field.Type == fields.TypeDate {
+		c.dates.Epochs = c.Epochs
+	}
 }

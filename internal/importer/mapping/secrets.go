@@ -19,6 +19,9 @@ var (
 	// secretRuns are looked for in the folded header, for those that are several words or written as one.
 	secretRuns = strings.Fields(`password passhash pwhash pwdhash userpass passwort motdepasse palavrapasse backupcode recoverycode
 		apikey privatekey secretkey accesstoken refreshtoken authtoken idtoken securityanswer securitystamp activationkey resetkey resetcode`)
+	// secretEndings end a folded header, in the singular or the plural. Elsewhere in it they are harmless: "Session keynote".
+	secretEndings = strings.Fields(`2fakey mfakey twofactorkey authenticatorkey recoverykey backupkey authkey authenticationkey sessionkey
+		accesskey signingkey encryptionkey 2facode mfacode twofactorcode 2faseed mfaseed recoveryphrase seedphrase cryptedpass hashedpass`)
 	// aboutWords, first or last in a header, make it a fact about a secret and not the secret: password_changed_at, has_password.
 	aboutFirstWords = strings.Fields("has is needs must require requires uses last")
 	aboutLastWords  = strings.Fields(`at on date time count enabled required changed updated expires expiry expired set
@@ -41,7 +44,8 @@ func isSecret(name string) bool {
 	if len(words) > 1 && (slices.Contains(aboutFirstWords, words[0]) || slices.Contains(aboutLastWords, words[len(words)-1])) {
 		return false
 	}
-	return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(secretWords, word) }) ||
+	return slices.ContainsFunc(secretEndings, func(end string) bool { return strings.HasSuffix(folded, end) || strings.HasSuffix(folded, end+"s") }) ||
+		slices.ContainsFunc(words, func(word string) bool { return slices.Contains(secretWords, word) }) ||
 		slices.ContainsFunc(secretRuns, func(run string) bool { return strings.Contains(strings.ReplaceAll(folded, "passwordless", ""), run) })
 }
 
@@ -70,7 +74,7 @@ func mayHoldSecret(value string) bool {
 	return slices.ContainsFunc(secretHints, func(hint string) bool { return strings.Contains(lower, hint) })
 }
 
-var secretHints = strings.Fields("pass pw salt token secret otp credential jwt wort contrase senha woord code key securit hash pin $")
+var secretHints = strings.Fields("pass pw salt token secret otp credential jwt wort contrase senha woord code key securit hash pin seed phrase $")
 
 // withoutSecrets scrubs a cell that is an object or a list, or a JSON string that holds one.
 func (c Cell) withoutSecrets() Cell {

@@ -49,6 +49,7 @@ type Profile struct {
 	Name    string         `json:"name"`
 	Samples []string       `json:"samples,omitempty"`
 	Dates   dates.Evidence `json:"dates,omitzero"`
+	Epochs  dates.Epochs   `json:"epochs,omitzero"`
 	// Hashed says that the values are password hashes, whatever the column is called.
 	Hashed bool `json:"hashed,omitempty"`
 	// Kinds says what the samples could be read as. It outlives them, so that the mapping stays the same.
@@ -61,20 +62,24 @@ type Profile struct {
 type Survey struct {
 	Profiles []Profile
 	traits   []columnTraits
+	ids      idUse
 }
 
 type columnTraits struct {
 	secret, known, ours bool
 	values, hashes      int64
+	shortYears          dates.ShortYears
 }
 
 // Observe takes in one row. Later rows may come with more names, as JSON records do.
 func (s *Survey) Observe(names []string, cells []Cell) {
 	for _, name := range names[len(s.Profiles):] {
 		s.Profiles = append(s.Profiles, Profile{Name: name})
+		s.ids.addColumn(name, len(s.traits))
 		own := ownPointer(name)
 		s.traits = append(s.traits, columnTraits{secret: isSecret(name), known: Recognises(name), ours: keepsSecrets(own) && own != identitiesPointer})
 	}
+	s.ids.observe(cells)
 	for i, cell := range cells[:min(len(cells), len(names))] {
 		if cell.Text != "" && !cell.null() && !s.traits[i].secret {
 			s.Profiles[i].observe(cell, &s.traits[i])
@@ -101,6 +106,8 @@ func (p *Profile) observe(cell Cell, traits *columnTraits) {
 		return
 	}
 	p.Dates.Observe(text)
+	p.Epochs.Observe(text)
+	traits.shortYears.Observe(text)
 	wantsSample := len(p.Samples) < samplesPerColumn
 	if !wantsSample && (ours || !startsStructured(text)) {
 		return

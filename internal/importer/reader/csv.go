@@ -69,7 +69,7 @@ type csvScanner struct {
 
 func (s *csvScanner) records(emit func(record) error) error {
 	for s.text.peek() != endOfText {
-		r := record{line: s.text.lineNumber}
+		r := record{line: s.text.lineNumber, delimiter: s.delimiter}
 		s.row, s.ends, s.tooLarge = s.row[:0], s.ends[:0], false
 		for more := true; more; {
 			if err := s.cell(); err != nil {

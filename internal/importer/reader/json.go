@@ -21,6 +21,8 @@ var (
 	// listKeys are where replies keep their users, and envelopeKeys are the objects that may stand around those.
 	listKeys     = strings.Fields("users items results data records rows customers contacts members people subscribers accounts")
 	envelopeKeys = strings.Fields("data result response payload _embedded")
+	// peopleKeys are those of listKeys that can only mean people.
+	peopleKeys = strings.Fields("customers members people subscribers")
 
 	jsonStart       = regexp.MustCompile(`^(?:\{\s*["}]|\[\s*[{\]\["])`)
 	leadingComments = regexp.MustCompile(`^(?:\s*(?:#|//)[^\n]*\n)*\s*`)
@@ -47,11 +49,21 @@ func blanked(open opener, first string) opener {
 func jsonSection(open opener, head string) *section {
 	path, first := findRecords(gjson.Parse(head), 0)
 	firstLine := head[:max(0, strings.IndexAny(head+"\n", "\r\n"))]
-	_, broken := jsontext.NewDecoder(strings.NewReader(head), lenient).ReadValue()
+	decoder := jsontext.NewDecoder(strings.NewReader(head), lenient)
+	_, broken := decoder.ReadValue()
+	s, realm := &section{}, isRealm(gjson.Parse(head))
+	alone := errors.Is(broken, io.ErrUnexpectedEOF) || (broken == nil && strings.TrimSpace(head[decoder.InputOffset():]) == "")
+	if realm {
+		path, first = []string{"users"}, gjson.Get(head, "users.0")
+	} else if path == nil && alone && head[0] == '{' {
+		if key, item := listOfPeople(first); item.Exists() {
+			path, first = []string{key}, item
+			s.Warnings = []string{fmt.Sprintf("The users were read from “%s”, and the record around that list was left out. If it is itself a user, put it in an array.", key)}
+		}
+	}
 	byLine := path == nil && head[0] != '[' &&
 		(jsontext.Value(strings.TrimRight(firstLine, ", \t")).IsValid(lenient) || (broken != nil && firstLine != "{" && objectLine.MatchString(head)))
 
-	s := &section{}
 	_ = flatten("", first.Raw, func(name, _ string) error { // The callback never fails.
 		if len(s.header) < MaxColumns {
 			s.header = append(s.header, mapping.Shorten(name))
@@ -71,7 +83,7 @@ func jsonSection(open opener, head string) *section {
 		if byLine {
 			return records.readLines(stream)
 		}
-		return readDocuments(stream, path, records)
+		return (&document{records: records, warn: s.warn, realm: realm}).read(stream, path)
 	}
 	return s
 }
@@ -106,6 +118,34 @@ func findRecords(value gjson.Result, depth int) (path []string, first gjson.Resu
 		return true
 	})
 	return path, first
+}
+
+// isRealm recognises a Keycloak realm, which has an id of its own and may have no users.
+func isRealm(value gjson.Result) bool {
+	has := func(key string) bool { return value.Get(key).Exists() }
+	return value.IsObject() && has("realm") && !has("username") && !has("email") && (has("enabled") || has("users") || has("clients"))
+}
+
+// listOfPeople finds the users in a document that has an id of its own, such as a mailing list or an export job.
+// One that also has an email is more likely a person with contacts or orders, unless the list is called "users".
+func listOfPeople(value gjson.Result) (key string, first gjson.Result) {
+	for _, key := range listKeys {
+		list := value.Get(key)
+		item := list.Get("0")
+		ofPeople := slices.Contains(peopleKeys, key) || hasEmail(item)
+		if list.IsArray() && hasIdentifier(item) && (key == "users" || (ofPeople && !hasEmail(value))) {
+			return key, item
+		}
+	}
+	return "", first
+}
+
+func hasEmail(value gjson.Result) (found bool) {
+	value.ForEach(func(key, member gjson.Result) bool {
+		found = mapping.Identifies(key.Str) && isEmail(mapping.Cell{Text: member.Str})
+		return !found
+	})
+	return found
 }
 
 func hasIdentifier(value gjson.Result) bool {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"userdesk/internal/importer/mapping"
 	"userdesk/models"
 )
 
@@ -16,10 +17,13 @@ type document struct {
 	decoder *jsontext.Decoder
 	source  *meteredReader
 	records *jsonRecords
+	warn    func(string)
+	// realm is set for a Keycloak realm, which need have no users, and whose other lists are settings.
+	realm bool
 }
 
-func readDocuments(stream io.Reader, path []string, records *jsonRecords) error {
-	d := &document{source: &meteredReader{source: stream}, records: records}
+func (d *document) read(stream io.Reader, path []string) error {
+	d.source = &meteredReader{source: stream}
 	d.decoder = jsontext.NewDecoder(d.source, lenient, jsontext.AllowDuplicateNames(true))
 	for {
 		if d.decoder.PeekKind() == 0 {
@@ -30,8 +34,10 @@ func readDocuments(stream io.Reader, path []string, records *jsonRecords) error 
 		}
 		line := d.line()
 		found, err := d.descend(path)
-		if err == nil && !found {
-			err = records.emit(Row{Line: line, Problem: "This JSON has no “" + strings.Join(path, ".") + "”, as the first in the file has."})
+		if err == nil && !found && d.realm {
+			d.warn("A Keycloak realm in the file has no users. Export it with its users.")
+		} else if err == nil && !found {
+			err = d.records.emit(Row{Line: line, Problem: "This JSON has no “" + strings.Join(path, ".") + "”, as the first in the file has."})
 		}
 		if err != nil {
 			return d.explain(err)
@@ -48,15 +54,20 @@ func (d *document) descend(path []string) (found bool, err error) {
 	case len(path) == 0:
 		return true, d.record()
 	case kind != '{':
-		return false, d.skip()
+		_, err = d.skip()
+		return false, err
 	}
 	err = d.each('}', func() error {
 		key, err := d.decoder.ReadToken()
 		if err != nil {
 			return err
 		}
-		if key.String() != path[0] {
-			return d.skip()
+		if name := key.String(); name != path[0] {
+			listed, err := d.skip()
+			if listed && !d.realm {
+				d.warn("“" + mapping.Shorten(name) + "” was left out, as the users were read from “" + mapping.Shorten(path[0]) + "”. To import it, save it as a file of its own.")
+			}
+			return err
 		}
 		found, err = d.descend(path[1:])
 		return err
@@ -76,12 +87,19 @@ func (d *document) each(closer jsontext.Kind, read func() error) error {
 	return err
 }
 
-// skip goes token by token, so that what is skipped can have any size.
-func (d *document) skip() error {
+// skip goes token by token, so that what is skipped can have any size. It reports whether that held a list of what may be users.
+func (d *document) skip() (listed bool, err error) {
 	for depth := d.decoder.StackDepth(); ; {
 		d.source.sinceValue = 0
-		if _, err := d.decoder.ReadToken(); err != nil || d.decoder.StackDepth() == depth {
-			return err
+		token, err := d.decoder.ReadToken()
+		now := d.decoder.StackDepth()
+		if err != nil || now == depth {
+			return listed, err
+		}
+		if !listed && now > depth+1 && token.Kind() == '"' {
+			inner, tokens := d.decoder.StackIndex(now)
+			outer, items := d.decoder.StackIndex(now - 1)
+			listed = inner == '{' && tokens%2 == 1 && outer == '[' && items == 1 && mapping.Identifies(token.String())
 		}
 	}
 }

@@ -27,9 +27,11 @@ const (
 // ErrTooLarge refuses a file, as it is or unpacked.
 var ErrTooLarge = models.Errorf(models.KindTooLarge, "The file is larger than the limit of 4 GiB, which also holds after unpacking. Split it, and import the parts.")
 
+// ErrEmpty refuses a file that has nothing in it.
+var ErrEmpty = invalid("The file is empty.")
+
 var (
 	errTooWide = models.Errorf(models.KindTooLarge, "The file has more than the limit of 2,000 columns.")
-	errEmpty   = invalid("The file is empty.")
 	// errStopped unwinds the readers when the caller has had enough.
 	errStopped = errors.New("the caller stopped reading")
 )
@@ -94,6 +96,8 @@ type section struct {
 	// header is the names of the columns, or the keys of the first record.
 	header []string
 	read   func(columns *columnSet, emit func(Row) error) error
+	// warn takes what comes to light only in reading.
+	warn func(string)
 }
 
 // Reader reads one file.
@@ -112,7 +116,7 @@ func Open(ctx context.Context, file File, encoding string) (*Reader, error) {
 		return nil, err
 	}
 	if len(found) == 0 {
-		return nil, errEmpty
+		return nil, ErrEmpty
 	}
 	lead := found[max(0, slices.IndexFunc(found, func(s *section) bool { return s.worth() == slices.MaxFunc(found, byWorth).worth() }))]
 	r := &Reader{Detection: lead.Detection}
@@ -122,17 +126,23 @@ func Open(ctx context.Context, file File, encoding string) (*Reader, error) {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("“%s” was left out, as its columns are not those of “%s”. To import it, save it as a file of its own.", s.name, lead.name))
 			continue
 		}
-		r.sections = append(r.sections, s)
+		r.sections, s.warn = append(r.sections, s), r.warn
 		if s.name != "" {
 			r.Parts = append(r.Parts, s.name)
 		}
 		for _, warning := range s.Warnings {
-			if !slices.Contains(r.Warnings, warning) {
-				r.Warnings = append(r.Warnings, warning)
-			}
+			r.warn(warning)
 		}
 	}
 	return r, nil
+}
+
+const maxWarnings = maxZipFiles + 100
+
+func (r *Reader) warn(warning string) {
+	if len(r.Warnings) < maxWarnings && !slices.Contains(r.Warnings, warning) {
+		r.Warnings = append(r.Warnings, warning)
+	}
 }
 
 // worth ranks a section by how much it looks like a list of users.

@@ -21,6 +21,8 @@ type record struct {
 	line     int64
 	cells    []mapping.Cell
 	tooLarge bool
+	// delimiter is 0 in a sheet.
+	delimiter byte
 }
 
 // records sends each record of a table to emit, from the top, until either fails.
@@ -79,7 +81,9 @@ func findHeader(window []record) int {
 			slices.ContainsFunc(r.cells, identifies) && !slices.ContainsFunc(r.cells, isEmail) {
 			best, bestKnown = i, known
 		}
-		if best >= 0 && slices.ContainsFunc(r.cells, isEmail) {
+		// Once users have begun, a better header further down belongs to a file that was joined on.
+		fillsHeader := bestKnown > 1 && known == 0 && !window[best].comment() && r.width() == window[best].width()
+		if fillsHeader || (best >= 0 && slices.ContainsFunc(r.cells, isEmail)) {
 			break
 		}
 		if !r.comment() {
@@ -119,7 +123,7 @@ func tableSection(all records) (*section, error) {
 	case first.tooLarge:
 		return nil, models.Errorf(models.KindTooLarge, "Line %d is longer than the limit of 4 MiB, so it cannot be a header.", first.line)
 	case t.names != nil:
-	case slices.ContainsFunc(first.cells, isEmail) && !slices.ContainsFunc(first.cells, identifies):
+	case startsWithData(window[at:]):
 		t.names = make([]string, len(slices.MaxFunc(window, func(a, b record) int { return len(a.cells) - len(b.cells) }).cells))
 		t.names[slices.IndexFunc(first.cells, isEmail)] = "email"
 		s.Warnings = append(s.Warnings, "The file has no header, so its columns are named by their position.")
@@ -132,6 +136,13 @@ func tableSection(all records) (*section, error) {
 	}
 	s.header = slices.DeleteFunc(slices.Clone(t.names), func(name string) bool { return name == "" })
 	return s, nil
+}
+
+// startsWithData reports whether the first record is a user, even if one of its cells is a word such as "email".
+func startsWithData(rows []record) bool {
+	column := slices.IndexFunc(rows[0].cells, isEmail)
+	return column >= 0 && (len(rows) == 1 || !slices.ContainsFunc(rows[0].cells, identifies) ||
+		slices.ContainsFunc(rows[1:], func(r record) bool { return column < len(r.cells) && isEmail(r.cells[column]) }))
 }
 
 // headerNames numbers the names that are repeated, so that no column hides another.
@@ -149,66 +160,4 @@ func headerNames(cells []mapping.Cell) []string {
 		used[names[i]] = true
 	}
 	return names
-}
-
-func (t *table) read(columns *columnSet, emit func(Row) error) (err error) {
-	const unplaced = -1
-	positions := slices.Repeat([]int{unplaced}, len(t.names))
-	for i, name := range t.names {
-		if name != "" {
-			if positions[i], err = columns.position(name); err != nil {
-				return err
-			}
-		}
-	}
-	return t.records(func(r record) error {
-		if r.line < t.firstLine || r.empty() || t.repeatsHeader(r) {
-			return nil
-		}
-		row := Row{Line: r.line, Cells: make([]mapping.Cell, 0, len(columns.names))}
-		for i, cell := range r.cells[:min(len(r.cells), len(positions))] {
-			if positions[i] == unplaced && filled(cell) {
-				if positions[i], err = columns.position(t.unnamed(i)); err != nil {
-					return err
-				}
-			}
-			if positions[i] != unplaced {
-				row.Cells = place(row.Cells, positions[i], cell)
-			}
-		}
-		if extra := r.cells[min(len(r.cells), len(positions)):]; slices.ContainsFunc(extra, filled) {
-			row.Extra = extra
-			row.Problem = fmt.Sprintf("The row has %d cells but the header has %d. Put quotes around any cell that holds the delimiter, or name the column.", len(r.cells), len(positions))
-		}
-		if t.isRemark(r) {
-			row.Problem = "This looks like a total or a remark, not a user."
-		}
-		if r.tooLarge {
-			row.Problem = tooLargeProblem
-		}
-		return emit(row)
-	})
-}
-
-var remarkPattern = regexp.MustCompile("(?i)^\\s*(?:(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|somme|suma|soma)(?::.*)?\\s*$|# |// |```)")
-
-// isRemark finds a row whose first cell, which would become an id, is a word such as "Total".
-func (t *table) isRemark(r record) bool {
-	return len(r.cells) > 0 && len(t.names) > 1 && remarkPattern.MatchString(r.cells[0].Text) &&
-		mapping.Identifies(t.names[0]) && !slices.ContainsFunc(r.cells, isEmail)
-}
-
-func (t *table) unnamed(i int) string {
-	name := fmt.Sprintf("Column %d", i+1)
-	for slices.Contains(t.names, name) {
-		name += "+"
-	}
-	return name
-}
-
-// repeatsHeader finds the header again where files were joined, or a report starts a new page.
-func (t *table) repeatsHeader(r record) bool {
-	return len(t.headerRow) > 0 && slices.EqualFunc(r.cells, t.headerRow, func(cell, name mapping.Cell) bool {
-		return cell == name || strings.Trim(cell.Text, byteOrderMark+`" `) == strings.TrimSpace(name.Text)
-	})
 }
