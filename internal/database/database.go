@@ -2,13 +2,16 @@
 package database
 
 import (
+	"bufio"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgproto3"
 	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
@@ -50,6 +53,10 @@ func Open(ctx context.Context, url string, now func() time.Time) (*DB, error) {
 	connection.RuntimeParams["statement_timeout"] = statementTimeout
 	// Compiling a query costs more than any of ours gains by it.
 	connection.RuntimeParams["jit"] = "off"
+	// pgx reads 8 KiB at a time, which makes system calls a large part of an export.
+	connection.BuildFrontend = func(r io.Reader, w io.Writer) *pgproto3.Frontend {
+		return pgproto3.NewFrontend(bufio.NewReaderSize(r, 128<<10), w)
+	}
 
 	db := &DB{pool: stdlib.OpenDB(*connection.Copy(), stdlib.OptionAfterConnect(scanTimesInUTC))}
 	db.pool.SetMaxOpenConns(maxConnections)

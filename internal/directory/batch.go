@@ -59,8 +59,9 @@ func (b *batch) identifiers() Identifiers {
 
 func loadDrafts(ctx context.Context, conn *pgx.Conn, workspaceID int64, ids Identifiers) ([]*draft, error) {
 	subs, externalIDs, emails := ids.keys()
+	formats := append(slices.Clone(wholeRows.formats), pgx.BinaryFormatCode, pgx.BinaryFormatCode)
 	rows, _ := conn.Query(ctx, "SELECT "+wholeRows.columns+", u.origin_file, u.origin_row"+matchingUsersSQL,
-		pgx.QueryExecModeCacheDescribe, inBinary, subs, externalIDs, emails, workspaceID)
+		pgx.QueryExecModeCacheDescribe, formats, subs, externalIDs, emails, workspaceID)
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (*draft, error) {
 		user, err := wholeRows.keep(row)
 		origin := row.RawValues()[len(wholeRows.decoders):]

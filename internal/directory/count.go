@@ -49,7 +49,7 @@ func (p *plan) count(ctx context.Context, conn *pgx.Conn, restricted Restricted,
 	sql := "SELECT count(*) FROM users u WHERE " + p.where()
 	switch {
 	case p.everyone && restricted != OnlyRestricted:
-		sql = "SELECT (SELECT coalesce(sum(user_count), 0)::bigint FROM sign_up_days u WHERE " + p.scope + ")"
+		sql = p.totalSQL()
 		if restricted == WithoutRestricted {
 			sql += " - (SELECT count(*) FROM users u WHERE " + p.scope + " AND u.restricted_at IS NOT NULL)"
 		}
@@ -57,6 +57,11 @@ func (p *plan) count(ctx context.Context, conn *pgx.Conn, restricted Restricted,
 		sql = "SELECT count(*) FROM (SELECT FROM users u WHERE " + p.where() + " LIMIT " + p.bind(most+1) + ") found"
 	}
 	return pgx.CollectExactlyOneRow(p.query(ctx, conn, sql), pgx.RowTo[int64])
+}
+
+// totalSQL counts the whole workspace without reading its users.
+func (p *plan) totalSQL() string {
+	return "SELECT (SELECT coalesce(sum(user_count), 0)::bigint FROM sign_up_days u WHERE " + p.scope + ")"
 }
 
 // SignUpsByWeek counts the present users by the week of their creation, for that many weeks from the day first.

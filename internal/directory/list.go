@@ -15,12 +15,8 @@ import (
 // MaxPageSize is the most users on one page.
 const MaxPageSize = 1000
 
-const (
-	// firstWalk is how many users are tried in sort order before the search index is asked.
-	firstWalk = 2000
-	// longestWalk is where walking on costs more than gathering every match would.
-	longestWalk = 40_000
-)
+// firstWalk is how many users are tried in sort order before the search index is asked.
+const firstWalk = 2000
 
 // Page is one stretch of a query's users, whole and unmasked.
 type Page struct {
@@ -147,7 +143,7 @@ func (p *plan) findInRun(ctx context.Context, conn *pgx.Conn, r run, descending 
 	case p.match == "":
 		return among(allOf(p.scope, r.where, filters), "")
 	}
-	for walk := firstWalk; r.indexed && walk <= longestWalk; {
+	for walk := firstWalk; r.indexed && walk > 0; {
 		found, err := first("(" + columns + ", " + allOf(p.match, filters) + " AS hit FROM users u WHERE " + allOf(p.scope, r.where) +
 			orderBy(descending, r.key.sql, p.order.tie.sql) + " LIMIT " + p.bind(walk) + ") found WHERE hit")
 		if err != nil || len(found) == want {
@@ -156,7 +152,20 @@ func (p *plan) findInRun(ctx context.Context, conn *pgx.Conn, r run, descending 
 		if len(found) == 0 || walk > firstWalk {
 			break
 		}
-		walk = 2 * firstWalk * want / len(found)
+		if walk, err = p.secondWalk(ctx, conn, len(found), want); err != nil {
+			return nil, err
+		}
 	}
 	return among(allOf(p.where(), unindexed(r.where)), " OFFSET 0")
+}
+
+// secondWalk returns how far to walk for want users, given the hits of the first walk, or 0 if
+// gathering would read fewer rows. The larger the workspace, the more matches there are to gather.
+func (p *plan) secondWalk(ctx context.Context, conn *pgx.Conn, hits, want int) (int, error) {
+	users, err := pgx.CollectExactlyOneRow(p.query(ctx, conn, p.totalSQL()), pgx.RowTo[int])
+	toWalk, toGather := firstWalk*want/hits, users*hits/firstWalk
+	if err != nil || toGather < toWalk {
+		return 0, err
+	}
+	return 3 * toWalk, nil // It stops at want, so a margin for chance costs nothing.
 }

@@ -132,7 +132,7 @@ func (ids Identifiers) keys() (subs, externalIDs, emails []string) {
 
 func lookup(ctx context.Context, conn *pgx.Conn, workspaceID int64, ids Identifiers) ([]*models.User, error) {
 	subs, externalIDs, emails := ids.keys()
-	rows, _ := conn.Query(ctx, "SELECT "+wholeRows.columns+matchingUsersSQL, pgx.QueryExecModeCacheDescribe, inBinary, subs, externalIDs, emails, workspaceID)
+	rows, _ := conn.Query(ctx, "SELECT "+wholeRows.columns+matchingUsersSQL, pgx.QueryExecModeCacheDescribe, wholeRows.formats, subs, externalIDs, emails, workspaceID)
 	return pgx.CollectRows(rows, wholeRows.keep)
 }
 
@@ -142,7 +142,7 @@ func loadByID(ctx context.Context, conn *pgx.Conn, workspaceID int64, ids []int6
 	}
 	rows, _ := conn.Query(ctx, "SELECT "+wholeRows.columns+` FROM unnest($1::bigint[]) WITH ORDINALITY wanted (id, place),
 		LATERAL (SELECT * FROM users WHERE id = wanted.id OFFSET 0) u WHERE u.workspace_id = $2 ORDER BY wanted.place`,
-		pgx.QueryExecModeCacheDescribe, inBinary, ids, workspaceID)
+		pgx.QueryExecModeCacheDescribe, wholeRows.formats, ids, workspaceID)
 	return pgx.CollectRows(rows, wholeRows.keep)
 }
 

@@ -6,14 +6,12 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
 	"userdesk/internal/fields"
 	"userdesk/models"
 )
-
-// inBinary asks for every column in PostgreSQL's binary format, which is what rowReader reads.
-var inBinary = pgx.QueryResultFormats{pgx.BinaryFormatCode}
 
 // wholeRows reads users with every field.
 var wholeRows = newRowReader(fields.All)
@@ -25,43 +23,51 @@ const grantsSQL = `CASE WHEN u.has_grants THEN ARRAY(
 // rowReader turns rows into users straight from the wire. Scanning them through pgx or GORM made exports several times slower.
 type rowReader struct {
 	columns  string
+	formats  pgx.QueryResultFormats
 	decoders []func(*models.User, []byte)
 }
 
 func newRowReader(needs fields.Set) *rowReader {
 	r := &rowReader{}
 	var columns []string
-	add := func(column string, decode func(*models.User, []byte)) {
-		columns, r.decoders = append(columns, column), append(r.decoders, decode)
+	add := func(column string, format int16, decode func(*models.User, []byte)) {
+		columns, r.formats, r.decoders = append(columns, column), append(r.formats, format), append(r.decoders, decode)
 	}
-	add("u.id", func(u *models.User, raw []byte) { u.ID = int64Of(raw) })
+	add("u.id", pgx.BinaryFormatCode, func(u *models.User, raw []byte) { u.ID = int64Of(raw) })
 	for _, f := range fields.Standard {
 		if needs.Has(f) {
-			add(selectField(f), decoderOf(f))
+			add(selectField(f), formatOf(f), decoderOf(f))
 		}
 	}
 	if needs.Has(fields.TOTPs) {
-		add("u.sealed_totps", func(u *models.User, raw []byte) { u.MFA.SealedTOTPs = raw })
+		add("u.sealed_totps", pgx.BinaryFormatCode, func(u *models.User, raw []byte) { u.MFA.SealedTOTPs = raw })
 	}
 	if needs == fields.All {
-		add("u.restricted_at", func(u *models.User, raw []byte) { u.RestrictedAt = timeOf(raw) })
+		add("u.restricted_at", pgx.BinaryFormatCode, func(u *models.User, raw []byte) { u.RestrictedAt = timeOf(raw) })
 	}
 	r.columns = strings.Join(columns, ", ")
 	return r
 }
 
 func selectField(f *fields.Field) string {
-	switch f {
-	case fields.Grants:
+	if f == fields.Grants {
 		return grantsSQL
-	case fields.Sub:
-		return "u.sub::text"
-	default:
-		return "u." + f.Column
 	}
+	return "u." + f.Column
+}
+
+// formatOf is the format that costs PostgreSQL least. Text is the same bytes either way, but is sent quicker as text.
+func formatOf(f *fields.Field) int16 {
+	if f != fields.Sub && (f.Text != nil || f.JSON != nil) {
+		return pgx.TextFormatCode
+	}
+	return pgx.BinaryFormatCode
 }
 
 func decoderOf(f *fields.Field) func(*models.User, []byte) {
+	if f == fields.Sub {
+		return func(u *models.User, raw []byte) { u.Sub = uuid.UUID(raw).String() }
+	}
 	switch f.Type {
 	case fields.TypeBool:
 		return func(u *models.User, raw []byte) { *f.Bool(u) = raw[0] != 0 }

@@ -34,7 +34,7 @@ func (s *Service) Stream(tx *database.Tx, caller models.Caller, q Query, needs f
 func (p *plan) streamRows(ctx context.Context, conn *pgx.Conn, sql string, reader *rowReader, each func(*models.User) error) error {
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
-	rows, err := conn.Query(ctx, sql, pgx.QueryExecModeCacheDescribe, inBinary, p.args)
+	rows, err := conn.Query(ctx, sql, pgx.QueryExecModeCacheDescribe, reader.formats, p.args)
 	if err != nil {
 		return err
 	}
