@@ -42,12 +42,15 @@ func (s *Service) Task(ctx context.Context, caller models.Caller, requestID, ste
 	if err != nil {
 		return nil, err
 	}
-	person, err := s.identifiersOf(db, requestID)
+	person, heldBack, err := s.taskIdentifiers(db, step)
 	if err != nil {
 		return nil, database.OrNotFound(err, "task")
 	}
-	return &Task{Step: *step, Instructions: system.Definition.Instructions, Person: person},
-		s.Audit.Record(db, caller, stepEvent("request.task_viewed", step))
+	task := &Task{Step: *step, Instructions: system.Definition.Instructions, Person: person}
+	if heldBack {
+		task.Instructions = causeHeld + "\n\n" + task.Instructions
+	}
+	return task, s.Audit.Record(db, caller, stepEvent("request.task_viewed", step))
 }
 
 // TickOff marks a manual step as done.
@@ -79,6 +82,13 @@ func (s *Service) endByHand(ctx context.Context, caller models.Caller, requestID
 				return nil // A double click.
 			case step.Ended():
 				return errStepEnded
+			}
+			if state == models.StepDone {
+				if _, heldBack, err := s.taskIdentifiers(tx.DB, step); err != nil {
+					return err
+				} else if heldBack {
+					return models.Errorf(models.KindConflict, causeHeld)
+				}
 			}
 			if err := s.end(tx.Where("id = ?", step.ID), state, reason, caller.Actor); err != nil {
 				return err

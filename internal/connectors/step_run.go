@@ -86,6 +86,9 @@ func (c *courier) attempt(ctx context.Context, step *models.Step) (models.StepSt
 	} else if err != nil {
 		return "", err
 	}
+	if err := c.checkHolds(ctx, step, person); err != nil {
+		return "", err
+	}
 	if step.Kind == models.SystemTarget {
 		if err := c.eraseInTarget(ctx, step, person); err != nil {
 			c.hangUp(ctx)

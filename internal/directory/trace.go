@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/jackc/pgx/v5"
 
@@ -29,8 +31,9 @@ type Trace struct {
 	caller  models.Caller
 	users   []*models.User
 	subs    map[string]bool
-	// phrases is filled on first use.
+	// phrases and numbers, the all-digit ids, are filled on first use.
 	phrases map[string]*phrase
+	numbers map[string]bool
 	probed  map[string]bool
 }
 
@@ -118,15 +121,52 @@ func (t *Trace) inFilter(f Filter) (bool, error) {
 	default:
 	}
 	for _, value := range f.Values {
-		found, err := t.NamedIn(value)
-		if !found && err == nil {
-			found, err = t.singlesOut(Query{Filters: []Filter{{Field: f.Field, Operator: operator, Values: []string{value}}}}, crowd)
-		}
-		if found || err != nil {
+		if found, err := t.inValue(Filter{Field: f.Field, Operator: operator, Values: []string{value}}); found || err != nil {
 			return found, err
 		}
 	}
 	return false, nil
+}
+
+// inValue judges a filter with one value. A detail of the person says nothing about them if a crowd has it in this field.
+func (t *Trace) inValue(f Filter) (bool, error) {
+	if named, err := t.namedIn(f.Values[0], reading{shortIDs: holdsIDs(f.Field)}); named || err != nil {
+		return named, err
+	}
+	hinted, err := t.namedIn(f.Values[0], reading{details: true})
+	if err != nil {
+		return false, err
+	}
+	return t.findsFew(Query{Filters: []Filter{f}}, crowd, !hinted)
+}
+
+// idField matches the names of fields that hold ids, such as /distinct_ids or a custom referrerId.
+var idField = regexp.MustCompile(`(?:(?:^|[^A-Za-z])(?i:ids?)|[a-z]I[dD]s?)$`)
+
+func holdsIDs(pointer string) bool { return pointer == PublicID || idField.MatchString(pointer) }
+
+// Crowd returns how many other users a file must hold for it to say nothing about one person.
+func (t *Trace) Crowd() (size uint64, err error) {
+	err = t.tx.Raw("SELECT "+crowdSize(crowd)+" FROM sign_up_days WHERE workspace_id = ?", t.caller.Workspace.ID).Scan(&size).Error
+	return size, err
+}
+
+func crowdSize(most int) string {
+	return fmt.Sprintf("least(%d, greatest(1, sum(user_count)::bigint / 10))", most)
+}
+
+// DropTyped takes the typed words out of a query that once found these people and hardly anyone else. The words may be
+// an email or a name that they no longer have, which Scrub cannot know. It reports whether the query picked anyone out.
+func DropTyped(q *Query) (picked bool, outcome Scrubbed) {
+	before := conditions(*q)
+	q.Text, q.Substring = "", ""
+	q.Filters = slices.DeleteFunc(slices.Clone(q.Filters), func(f Filter) bool {
+		return holdsOwnWords(f.Field) && slices.Contains([]Operator{Is, Contains, StartsWith, EndsWith, Matches}, f.Operator)
+	})
+	if conditions(*q) < before {
+		return true, Widened
+	}
+	return len(q.Subs) > 0, Untouched
 }
 
 // holdsOwnWords is false for flags, counts, times and fixed choices, whose values name nobody.
@@ -139,29 +179,32 @@ func holdsOwnWords(pointer string) bool {
 }
 
 // singlesOut reports whether a query finds one of these people, and fewer than that many others.
-func (t *Trace) singlesOut(q Query, others int) (bool, error) {
+func (t *Trace) singlesOut(q Query, others int) (bool, error) { return t.findsFew(q, others, true) }
+
+// findsFew reports whether a query finds fewer than that many other users, and, if asked, one of these people as well.
+func (t *Trace) findsFew(q Query, others int, withThem bool) (bool, error) {
 	encoded, err := json.Marshal(q)
 	if err != nil {
 		return false, err
 	}
-	key := fmt.Sprint(others, string(encoded))
+	key := fmt.Sprint(others, withThem, string(encoded))
 	if found, known := t.probed[key]; known {
 		return found, nil
 	}
 	q.Restricted = WithRestricted
-	found := false
+	found := !withThem
 	// What does not compile finds nobody.
 	if p, invalid := t.service.compile(t.caller, q); invalid == nil {
-		found, err = t.probe(p, others)
+		found, err = t.probe(p, others, withThem)
 	}
 	t.probed[key] = found
 	return found, err
 }
 
-func (t *Trace) probe(p *plan, others int) (found bool, err error) {
+func (t *Trace) probe(p *plan, others int, withThem bool) (found bool, err error) {
 	ids := p.bind(idsOf(t.users)) + "::bigint[]"
-	most := fmt.Sprintf("(SELECT least(%d, greatest(1, sum(user_count)::bigint / 10)) FROM sign_up_days u WHERE %s)", others, p.scope)
-	sql := "SELECT CASE WHEN EXISTS (SELECT FROM users u WHERE u.id = ANY(" + ids + ") AND " + unindexed(p.where()) + ")" +
+	most := fmt.Sprintf("(SELECT %s FROM sign_up_days u WHERE %s)", crowdSize(others), p.scope)
+	sql := "SELECT CASE WHEN " + strconv.FormatBool(!withThem) + " OR EXISTS (SELECT FROM users u WHERE u.id = ANY(" + ids + ") AND " + unindexed(p.where()) + ")" +
 		" THEN (SELECT count(*) FROM (SELECT FROM users u WHERE " + p.where() + " AND u.id <> ALL(" + ids + ") LIMIT " + most + ") others) < " + most +
 		" ELSE false END"
 	err = t.tx.Pgx(func(conn *pgx.Conn) error {

@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -16,6 +17,8 @@ const (
 	shortestPhrase = 4
 	// shortestAttribute keeps everyday values such as "free" from counting as someone's own.
 	shortestAttribute = 8
+	// shortestOwnNumber is the digits that an id needs so as not to be taken for a year, an amount or a date.
+	shortestOwnNumber = 9
 )
 
 // phrase is something of a person's that may stand in free text.
@@ -33,22 +36,37 @@ var describingFields = []*fields.Field{
 // NamedIn reports whether free text has an identifier or the name of one of these people, or a detail that few others share.
 // It ignores case, accents and punctuation.
 func (t *Trace) NamedIn(text string) (bool, error) {
+	return t.namedIn(text, reading{shortIDs: true, details: true})
+}
+
+// reading says what counts as naming someone, besides their other identifiers and their full name.
+type reading struct {
+	// shortIDs are short all-digit ids, which count only as the whole text.
+	shortIDs bool
+	// details are parts of a name, and values that few others share.
+	details bool
+}
+
+func (t *Trace) namedIn(text string, counts reading) (bool, error) {
 	if text == "" {
 		return false, nil
 	}
 	if t.phrases == nil {
-		t.phrases = map[string]*phrase{}
+		t.phrases, t.numbers = map[string]*phrase{}, map[string]bool{}
 		for _, u := range t.users {
 			t.learn(u)
 		}
 	}
 	words := wordsOf(text)
 	for start := range words {
+		if word := words[start]; t.numbers[word] && (len(word) >= shortestOwnNumber || counts.shortIDs && len(words) == 1) {
+			return true, nil
+		}
 		joined := ""
 		for _, word := range words[start:min(start+longestPhrase, len(words))] {
 			joined += word
 			known := t.phrases[joined]
-			if known == nil {
+			if known == nil || known.unless != nil && !counts.details {
 				continue
 			}
 			if known.unless == nil {
@@ -73,11 +91,29 @@ func (t *Trace) NamedInPointer(pointer string) (bool, error) {
 	return t.NamedIn(fields.DottedName(pointer))
 }
 
+// quotedEmail finds the strings of a JSON text that are addresses. Each provider keeps them under names of its own.
+var quotedEmail = regexp.MustCompile(`"(?:[^"\\\s@]|\\u[0-9a-fA-F]{4})+(?:@|\\u0040)(?:[^"\\\s@]|\\u[0-9a-fA-F]{4})+"`)
+
+// KnownAs returns every id and email in a user's record, those of identities and MFA included. Some may be empty.
+func KnownAs(u *models.User) []string {
+	known := slices.Concat([]string{u.Sub, u.ExternalID, u.Email, u.AlternateEmail}, u.DistinctIDs, u.MFA.Emails)
+	for _, quoted := range quotedEmail.FindAll([]byte(u.Identities), -1) {
+		if email := fields.TextOf(models.JSON(quoted)); models.Storable(email) {
+			known = append(known, email)
+		}
+	}
+	return known
+}
+
+func allDigits(text string) bool { return strings.Trim(text, "0123456789") == "" }
+
 func (t *Trace) learn(u *models.User) {
-	emails := slices.Concat([]string{u.Email, u.AlternateEmail}, u.MFA.Emails)
-	ids := slices.Concat([]string{u.ExternalID}, u.DistinctIDs)
-	for _, identifier := range slices.Concat(emails, ids, []string{u.Sub}) {
-		t.add(identifier, nil)
+	for _, identifier := range KnownAs(u) {
+		if !allDigits(identifier) {
+			t.add(identifier, nil)
+		} else if len(identifier) >= shortestPhrase {
+			t.numbers[identifier] = true
+		}
 	}
 	for _, phone := range slices.Concat([]string{u.PhoneNumber, u.AlternatePhone}, u.MFA.PhoneNumbers) {
 		digits := phoneDigits(phone)
@@ -96,7 +132,9 @@ func (t *Trace) learn(u *models.User) {
 	for _, name := range []string{u.Name, u.GivenName, u.MiddleName, u.FamilyName, u.Nickname, u.PreferredUsername, mailbox} {
 		name, _, _ = strings.Cut(name, "@")
 		for _, part := range append(wordsOf(name), name) {
-			t.add(part, &Query{Text: shorten(part, MaxTextLength)})
+			if !allDigits(part) || len(part) >= shortestOwnNumber {
+				t.add(part, &Query{Text: shorten(part, MaxTextLength)})
+			}
 		}
 	}
 	for _, f := range describingFields {

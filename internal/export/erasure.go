@@ -59,11 +59,11 @@ func (s *Service) Forget(tx *database.Tx, workspace *models.Workspace, users []*
 	if err != nil {
 		return nil, err
 	}
-	held, err := heldIn(tx, workspace, ids)
+	held, others, err := heldIn(tx, workspace, ids)
 	if err != nil {
 		return nil, err
 	}
-	renamed, err := s.scrub(tx, workspace, users)
+	renamed, err := s.scrub(tx, workspace, users, others)
 	if err != nil {
 		return nil, err
 	}
@@ -78,10 +78,10 @@ func (s *Service) Forget(tx *database.Tx, workspace *models.Workspace, users []*
 	return holdings(tx, held)
 }
 
-// heldIn returns, for each export that held any of the users, which ones.
-func heldIn(tx *database.Tx, workspace *models.Workspace, ids *roaring64.Bitmap) (map[int64]*roaring64.Bitmap, error) {
-	held := map[int64]*roaring64.Bitmap{}
-	return held, tx.Pgx(func(conn *pgx.Conn) error {
+// heldIn returns, for each export that held any of the users, which ones, and how many other people.
+func heldIn(tx *database.Tx, workspace *models.Workspace, ids *roaring64.Bitmap) (map[int64]*roaring64.Bitmap, map[int64]uint64, error) {
+	held, others := map[int64]*roaring64.Bitmap{}, map[int64]uint64{}
+	return held, others, tx.Pgx(func(conn *pgx.Conn) error {
 		rows, _ := conn.Query(tx.Context(), "SELECT e.id, m.user_ids FROM exports e JOIN export_members m ON m.export_id = e.id WHERE e.workspace_id = $1", workspace.ID)
 		var exportID int64
 		var stored []byte
@@ -89,6 +89,7 @@ func heldIn(tx *database.Tx, workspace *models.Workspace, ids *roaring64.Bitmap)
 			members, err := decodeIDs(stored)
 			if err == nil && members.Intersects(ids) {
 				held[exportID] = roaring64.And(members, ids)
+				others[exportID] = members.GetCardinality() - held[exportID].GetCardinality()
 			}
 			return err
 		})

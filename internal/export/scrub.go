@@ -30,16 +30,23 @@ type saved struct {
 	query    *models.JSON
 	scrubbed *bool
 	columns  []models.ExportColumn
+	// theirs means that the file held the people and hardly anyone else.
+	theirs bool
 }
 
-// scrub returns the ids of the exports whose columns it changed.
-func (s *Service) scrub(tx *database.Tx, workspace *models.Workspace, users []*models.User) (map[int64]bool, error) {
+// scrub returns the ids of the exports whose columns it changed. For each export that held the users, others counts who else it held.
+func (s *Service) scrub(tx *database.Tx, workspace *models.Workspace, users []*models.User, others map[int64]uint64) (map[int64]bool, error) {
 	c := &scrubber{trace: s.users.TraceOf(tx, workspace, users), names: map[string]bool{}, pointers: map[string]bool{}}
 	renamed := map[int64]bool{}
+	crowd, err := c.trace.Crowd()
+	if err != nil {
+		return nil, err
+	}
 	var exports []*models.Export
-	err := tx.Where("workspace_id = ?", workspace.ID).FindInBatches(&exports, scrubBatch, func(*gorm.DB, int) (err error) {
+	err = tx.Where("workspace_id = ?", workspace.ID).FindInBatches(&exports, scrubBatch, func(*gorm.DB, int) (err error) {
 		for _, e := range exports {
-			if renamed[e.ID], err = s.scrubExport(tx, c, e); err != nil {
+			count, held := others[e.ID]
+			if renamed[e.ID], err = s.scrubExport(tx, c, e, held && count < crowd); err != nil {
 				return err
 			}
 		}
@@ -60,9 +67,9 @@ func (s *Service) scrub(tx *database.Tx, workspace *models.Workspace, users []*m
 	return renamed, c.trace.ForgetSearches()
 }
 
-func (s *Service) scrubExport(tx *database.Tx, c *scrubber, e *models.Export) (renamed bool, err error) {
+func (s *Service) scrubExport(tx *database.Tx, c *scrubber, e *models.Export, theirs bool) (renamed bool, err error) {
 	before := slices.Clone(e.Columns)
-	changed := c.scrubSaved(saved{&e.Name, &e.Query, &e.Scrubbed, e.Columns}, "")
+	changed := c.scrubSaved(saved{&e.Name, &e.Query, &e.Scrubbed, e.Columns, theirs}, "")
 	renamed = !slices.Equal(before, e.Columns)
 	// The echo repeats the columns, and holds nothing else that was typed.
 	if renamed || len(e.Columns) == 0 && c.named(e.Echo) {
@@ -83,7 +90,7 @@ func (s *Service) scrubExport(tx *database.Tx, c *scrubber, e *models.Export) (r
 }
 
 func (c *scrubber) scrubTemplate(tx *database.Tx, t *models.ExportTemplate) error {
-	if !c.scrubSaved(saved{&t.Name, &t.Query, &t.Scrubbed, t.Columns}, fmt.Sprintf("Template %d (name erased)", t.ID)) || c.err != nil {
+	if !c.scrubSaved(saved{&t.Name, &t.Query, &t.Scrubbed, t.Columns, false}, fmt.Sprintf("Template %d (name erased)", t.ID)) || c.err != nil {
 		return c.err
 	}
 	if t.Scrubbed {
@@ -95,15 +102,19 @@ func (c *scrubber) scrubTemplate(tx *database.Tx, t *models.ExportTemplate) erro
 // scrubSaved reports whether it changed anything.
 func (c *scrubber) scrubSaved(s saved, blankName string) bool {
 	changed := c.scrubColumns(s.columns)
-	if *s.name != blankName && c.named(*s.name) {
-		*s.name, changed = blankName, true
-	}
 	query, err := QueryOf(*s.query)
 	if c.keep(err) {
 		return false
 	}
+	picked, dropped := false, directory.Untouched
+	if s.theirs {
+		picked, dropped = directory.DropTyped(&query)
+	}
+	if *s.name != blankName && (picked || c.named(*s.name)) {
+		*s.name, changed = blankName, true
+	}
 	outcome, err := c.trace.Scrub(&query)
-	if c.keep(err) || outcome == directory.Untouched {
+	if outcome = max(outcome, dropped); c.keep(err) || outcome == directory.Untouched {
 		return changed
 	}
 	*s.scrubbed = *s.scrubbed || outcome == directory.Widened

@@ -158,10 +158,10 @@ func (s *Service) markErased(tx *database.Tx, workspace *models.Workspace, erasu
 	}
 	err := execute(tx, pgx.NamedArgs{
 		"ids": ids, "findings": findings, "users": pluck(erasures, func(e *erasure) int64 { return e.person.ID }),
-		"steps": erasures[0].steps, "now": s.Now(),
+		"steps": pluck(erasures, func(e *erasure) stepsState { return e.steps }), "now": s.Now(),
 	}, `UPDATE requests SET status = 'running', erased_at = @now, updated_at = @now, erased = done.findings::json, user_id = done.user_id,
-			steps = @steps, closed_at = NULL, ground = '', cause = '', attempts = 0, retry_at = NULL, `+blanked+`
-		FROM unnest(@ids::bigint[], @findings::text[], @users::bigint[]) done (id, findings, user_id) WHERE requests.id = done.id`, blankNotes)
+			steps = done.steps, closed_at = NULL, ground = '', cause = '', attempts = 0, retry_at = NULL, `+blanked+`
+		FROM unnest(@ids::bigint[], @findings::text[], @users::bigint[], @steps::text[]) done (id, findings, user_id, steps) WHERE requests.id = done.id`, blankNotes)
 	if err != nil {
 		return err
 	}

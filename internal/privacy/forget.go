@@ -6,6 +6,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"userdesk/internal/database"
+	"userdesk/internal/directory"
 	"userdesk/models"
 )
 
@@ -36,7 +37,7 @@ func (s *Service) forgetRequests(tx *database.Tx, workspace *models.Workspace, e
 	seen := make(map[int64]bool, len(erasures))
 	for i, e := range erasures {
 		seen[e.request.ID] = true
-		for _, identifier := range []string{e.person.Sub, e.person.ExternalID, e.person.Email, e.person.AlternateEmail} {
+		for _, identifier := range directory.KnownAs(e.person) {
 			if m := (Match{Identifier: identifier}); identifier != "" {
 				keys, places = append(keys, m.key()), append(places, i+1)
 			}

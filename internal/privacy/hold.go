@@ -105,9 +105,9 @@ func (s *Service) PlaceHold(ctx context.Context, caller models.Caller, user *mod
 	})
 }
 
-// LiftHold ends a user's hold. An erasure that waited for it, and is due, starts at once.
+// LiftHold ends a user's hold. An erasure that waited for it, and is due, starts at once, as do the steps that it stopped.
 func (s *Service) LiftHold(ctx context.Context, caller models.Caller, user *models.User) error {
-	return s.changeUser(ctx, caller, user, func(tx *database.Tx, user *models.User) error {
+	err := s.changeUser(ctx, caller, user, func(tx *database.Tx, user *models.User) error {
 		if lifted := tx.Delete(&models.Hold{UserID: user.ID}); lifted.Error != nil || lifted.RowsAffected == 0 {
 			return lifted.Error
 		}
@@ -116,6 +116,10 @@ func (s *Service) LiftHold(ctx context.Context, caller models.Caller, user *mode
 		}
 		return s.Jobs.Enqueue(tx, erasureJob{caller.Workspace.ID})
 	})
+	if err != nil {
+		return err
+	}
+	return s.systems.RetryHeldSteps(ctx, caller)
 }
 
 func (s *Service) recordHold(tx *database.Tx, caller models.Caller, user *models.User, action string, e event) error {

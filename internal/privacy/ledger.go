@@ -25,6 +25,8 @@ type ledgerFile struct {
 	Erased    []ledgerEntry `json:"erased,omitempty"`
 	// Lifted holds the references of requests whose suppression ended.
 	Lifted []string `json:"lifted,omitempty"`
+	// Freed holds the hashes of emails that were taken off the list without the rest of their erasures.
+	Freed [][]byte `json:"freed,omitempty"`
 }
 
 // ledgerEntry is enough to erase one person again, and to put their request back in the log.

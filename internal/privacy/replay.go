@@ -9,6 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"userdesk/internal/connectors"
 	"userdesk/internal/database"
 	"userdesk/internal/directory"
 	"userdesk/models"
@@ -26,6 +27,27 @@ type Replayed struct {
 type missedFile struct {
 	key string
 	ledgerFile
+	// place is the file's among those that are replayed. lastLifted, which they share,
+	// has the place of the last one to lift each reference or hash.
+	place      int
+	lastLifted map[string]int
+}
+
+func noteLiftings(files []missedFile) {
+	lastLifted := map[string]int{}
+	for i := range files {
+		files[i].place, files[i].lastLifted = i, lastLifted
+		for _, reference := range files[i].Lifted {
+			lastLifted[reference] = i
+		}
+		for _, hash := range files[i].Freed {
+			lastLifted[string(hash)] = i
+		}
+	}
+}
+
+func (f missedFile) liftedLater(referenceOrHash string) bool {
+	return f.lastLifted[referenceOrHash] > f.place
 }
 
 // Replay repeats, in order, each erasure and lifting that the ledger has and the database does not. When it returns the
@@ -47,6 +69,7 @@ func (s *Service) Replay(ctx context.Context) (Replayed, error) {
 		if err != nil {
 			return replayed, err
 		}
+		noteLiftings(files)
 		for _, file := range files {
 			err := s.locked(ctx, workspace, func(tx *database.Tx) error { return s.replayFile(tx, workspace, file, userIDs, &replayed) })
 			if err != nil {
@@ -119,12 +142,16 @@ func (s *Service) replayFile(tx *database.Tx, workspace *models.Workspace, file 
 		return noted.Error
 	}
 	system := models.SystemCaller(workspace)
-	if len(file.Lifted) > 0 {
-		lifted, err := s.endSuppression(tx, system, "SELECT id FROM requests WHERE reference = ANY(@references)", pgx.NamedArgs{"references": file.Lifted})
-		replayed.Liftings += len(lifted)
+	if len(file.Erased) == 0 {
+		ids, err := selectIDs(tx, "SELECT id FROM requests WHERE reference = ANY(@references)", pgx.NamedArgs{"references": file.Lifted})
+		if err != nil {
+			return err
+		}
+		lifted, err := s.endSuppression(tx, system, lifting{ids, file.Freed})
+		replayed.Liftings += len(lifted.Lifted) + len(lifted.Freed)
 		return err
 	}
-	requestIDs, err := s.restoreRequests(tx, workspace, file)
+	requests, err := s.restoreRequests(tx, workspace, file)
 	if err != nil {
 		return err
 	}
@@ -134,22 +161,47 @@ func (s *Service) replayFile(tx *database.Tx, workspace *models.Workspace, file 
 	}
 	byID := indexUsers(users)
 	erasures := pluck(file.Erased, func(entry ledgerEntry) *erasure {
+		r := requests[entry.Reference]
+		r.DueOn, r.PurgeNow = entry.DueOn, true
 		return &erasure{
-			request: &models.Request{ID: requestIDs[entry.Reference], Reference: entry.Reference, DueOn: entry.DueOn, PurgeNow: true},
-			person:  cmp.Or(byID[userIDs[string(entry.SubHash)]], &models.User{}),
-			hashes:  entry.Hashes, at: file.At, findings: Findings{FirstErasedAt: file.At},
+			request: &r, subHash: entry.SubHash,
+			person: cmp.Or(byID[userIDs[string(entry.SubHash)]], &models.User{}),
+			hashes: entry.Hashes, at: file.At, findings: Findings{FirstErasedAt: file.At},
 		}
 	})
 	replayed.Erasures, replayed.Users = replayed.Erasures+len(erasures), replayed.Users+len(users)
 	if err := s.record(tx, system, event{kind: models.EventReplayed}, pluck(erasures, (*erasure).requestID)...); err != nil {
 		return err
 	}
+	if err := s.startStepsAgain(tx, workspace, file, erasures); err != nil {
+		return err
+	}
 	return s.erase(tx, workspace, erasures)
 }
 
-// restoreRequests puts back the requests that are younger than the backup, and returns every one's id by its reference.
+// startStepsAgain starts the steps of each erasure whose identifiers the backup had, as the ledger does not say whether they ended.
+// It leaves out whoever has returned since: their data in those systems is new.
+func (s *Service) startStepsAgain(tx *database.Tx, workspace *models.Workspace, file missedFile, erasures []*erasure) error {
+	var known []*erasure
+	var subjects []connectors.Subject
+	for _, e := range erasures {
+		subject := subjectOf(e.request, e.person)
+		for _, email := range []*string{&subject.Email, &subject.Unmatched} {
+			hashes := s.users.SuppressionHashes(workspace, directory.Identifiers{Emails: []string{*email}})
+			if len(hashes) > 0 && file.liftedLater(string(hashes[0])) {
+				*email = ""
+			}
+		}
+		if (e.person.ID != 0 || e.subHash == nil && subject.Unmatched != "") && !file.liftedLater(e.request.Reference) {
+			known, subjects = append(known, e), append(subjects, subject)
+		}
+	}
+	return s.startSteps(tx, workspace, known, subjects)
+}
+
+// restoreRequests puts back the requests that are younger than the backup, and returns every one's id and identifier by its reference.
 // Each gets the id that it had unless that is taken, and no later request will get one of them.
-func (s *Service) restoreRequests(tx *database.Tx, workspace *models.Workspace, file missedFile) (map[string]int64, error) {
+func (s *Service) restoreRequests(tx *database.Tx, workspace *models.Workspace, file missedFile) (map[string]models.Request, error) {
 	args := pgx.NamedArgs{"workspace": workspace.ID, "at": file.At, "entries": file.Erased}
 	const entries = "json_to_recordset(@entries) entry (id bigint, reference text, regulation text, received_on timestamptz, due_on timestamptz)"
 	err := execute(tx, args,
@@ -161,9 +213,8 @@ func (s *Service) restoreRequests(tx *database.Tx, workspace *models.Workspace, 
 	if err != nil {
 		return nil, err
 	}
-	ids := map[string]int64{}
-	var id int64
-	var reference string
-	return ids, eachRow(tx, "SELECT requests.id, reference FROM requests JOIN "+entries+" USING (reference)", args,
-		[]any{&id, &reference}, func() { ids[reference] = id })
+	requests := map[string]models.Request{}
+	var r models.Request
+	return requests, eachRow(tx, "SELECT requests.id, reference, identifier FROM requests JOIN "+entries+" USING (reference)", args,
+		[]any{&r.ID, &r.Reference, &r.Identifier}, func() { requests[r.Reference] = r })
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"userdesk/internal/connectors"
 	"userdesk/internal/database"
 	"userdesk/models"
 )
@@ -37,7 +38,8 @@ func (s *Service) start(ctx context.Context, workspace *models.Workspace, ids []
 		if err != nil {
 			return err
 		}
-		if err := s.startSteps(tx, workspace, erasures); err != nil {
+		subjects := pluck(erasures, func(e *erasure) connectors.Subject { return subjectOf(e.request, e.person) })
+		if err := s.startSteps(tx, workspace, erasures, subjects); err != nil {
 			return err
 		}
 		if err := s.erase(tx, workspace, erasures); err != nil {

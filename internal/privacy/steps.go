@@ -40,8 +40,8 @@ func subjectOf(r *models.Request, person *models.User) connectors.Subject {
 	return connectors.Subject{RequestID: r.ID, Sub: person.Sub, ExternalID: person.ExternalID, Email: person.Email}
 }
 
-func (s *Service) startSteps(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
-	stepsEach, err := s.systems.StartSteps(tx, workspace, pluck(erasures, func(e *erasure) connectors.Subject { return subjectOf(e.request, e.person) }))
+func (s *Service) startSteps(tx *database.Tx, workspace *models.Workspace, erasures []*erasure, subjects []connectors.Subject) error {
+	stepsEach, err := s.systems.StartSteps(tx, workspace, subjects)
 	if stepsEach > 0 {
 		for _, e := range erasures {
 			e.steps = stepsOpen
