@@ -47,6 +47,21 @@ func TestHeldUsersIdentifiersStayOutOfConnectedSystems(t *testing.T) {
 	testenv.Equal(t, len(receiver.Messages()), 1+len(fitting))
 }
 
+func TestHoldStopsOnlyTheTargetsThatAskForTheSharedEmail(t *testing.T) {
+	t.Parallel()
+	d, shop := newDesk(t), remote.NewShop(t)
+	for name, statement := range map[string]string{
+		"By email": "DELETE FROM customers WHERE lower(email) = lower(@email)", "By id": "DELETE FROM orders WHERE customer_id = @external_id",
+	} {
+		d.addSystem(models.SystemDefinition{Name: name, Kind: models.SystemTarget, URL: shop.URL, Statements: []string{statement}})
+	}
+	held := d.AddUser(`{"external_id":"7","email":"cy@example.com"}`)
+	d.AddUser(`{"external_id":"2","email":"Cy@example.com"}`)
+	testenv.OK(t, d.Privacy.PlaceHold(t.Context(), d.Caller, held, "legal_claims", ""))
+	testenv.Equal(t, must(d.Privacy.Run(t.Context(), d.Acme, d.open("2", rightNow).ID))(t).Status, models.RequestFailed)
+	testenv.Equal(t, [][]int{shop.IDs("customers"), shop.IDs("orders")}, [][]int{{1, 2, 7}, {10, 11}})
+}
+
 func TestReplayStartsStepsAgainButForThoseWhoReturned(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t)

@@ -141,16 +141,28 @@ func (s *Service) complete(tx *database.Tx, workspace *models.Workspace, ids []i
 	if err := s.fail(tx, workspace, causeLeftovers, incomplete...); err != nil || len(done) == 0 {
 		return err
 	}
-	documents, err := s.signAll(receipts)
-	if err != nil {
-		return err
-	}
-	err = execute(tx, pgx.NamedArgs{"ids": done, "documents": documents},
-		"INSERT INTO receipts (request_id, document) SELECT * FROM unnest(@ids::bigint[], @documents::text[])")
-	if err != nil {
+	if err := s.storeReceipts(tx, done, receipts); err != nil {
 		return err
 	}
 	return s.markCompleted(tx, workspace, now, done...)
+}
+
+// storeReceipts signs and sends a few at a time, as the driver copies a statement's values several times over.
+func (s *Service) storeReceipts(tx *database.Tx, ids []int64, receipts []*Receipt) error {
+	const atOnce = 500
+	for first := 0; first < len(ids); first += atOnce {
+		end := min(first+atOnce, len(ids))
+		documents, err := s.signAll(receipts[first:end])
+		if err != nil {
+			return err
+		}
+		err = execute(tx, pgx.NamedArgs{"ids": ids[first:end], "documents": documents},
+			"INSERT INTO receipts (request_id, document) SELECT * FROM unnest(@ids::bigint[], @documents::text[])")
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *Service) markCompleted(tx *database.Tx, workspace *models.Workspace, at time.Time, ids ...int64) error {
