@@ -24,7 +24,7 @@ var people = demo.People{Until: demo.Fixed.Until, MailSuffix: ".com"}
 
 func (r *rig) writePeople(first, count int) (path string, err error) {
 	path = r.path("people.ndjson")
-	file, err := os.Create(path) //nolint:gosec // The folder is the benchmark's own.
+	file, err := os.Create(path)
 	if err != nil {
 		return "", err
 	}

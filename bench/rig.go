@@ -80,7 +80,7 @@ func (r *rig) path(name string) string { return filepath.Join(r.dir, name) }
 
 // command passes on none of this shell's settings, so that it cannot reach real data.
 func (r *rig) command(ctx context.Context, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, r.binary, args...) //nolint:gosec // Whoever runs the benchmark names the program.
+	cmd := exec.CommandContext(ctx, r.binary, args...)
 	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "USERDESK_DATA_DIR=" + r.path("data"), "USERDESK_LISTEN=127.0.0.1:0", "USERDESK_LOG_LEVEL=warn"}
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
 	cmd.Stderr = os.Stderr

@@ -41,7 +41,7 @@ func (c *census) check(want int) error {
 type subReader func(*os.File, *census) error
 
 func checkFile(path string, read subReader, want int) error {
-	file, err := os.Open(path) //nolint:gosec // The folder is the benchmark's own.
+	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}

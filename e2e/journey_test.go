@@ -3,6 +3,7 @@ package e2e_test
 import (
 	"bytes"
 	"encoding/csv"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,7 +16,7 @@ import (
 )
 
 const journeyUsers = `{"external_id":"c-1","email":"ines@example.org","name":"Inés Díaz","grants":[{"entitlement_type":"bundle","entitlement_id":"gold","end_time":"2020-01-01T00:00:00Z"}]}
-{"external_id":"c-2","email":"wei@example.com","name":"张伟"}
+{"external_id":"c-2","email":"wei@example.com","name":"张伟","address":{"country":"CN"}}
 {"external_id":"c-3","email":"jo@example.com","name":"Jo \"Jr\", Wick"}
 `
 
@@ -77,7 +78,9 @@ func TestMainJourney(t *testing.T) {
 			_, file := tab.Download(func() { tab.Click("[action$=download] button") })
 			rows, err := csv.NewReader(bytes.NewReader(file)).ReadAll()
 			testenv.OK(t, err)
-			testenv.Equal(t, rows, nil)
+			cell := func(row int, header string) string { return rows[row][slices.Index(rows[0], header)] }
+			testenv.Equal(t, len(rows), 3)
+			testenv.Equal(t, []string{cell(1, "name"), cell(2, "name"), cell(2, "email"), cell(2, "address.country")}, []string{`Jo "Jr", Wick`, "张伟", "wei@example.com", "CN"})
 		})
 	}
 }

@@ -109,6 +109,9 @@ func requestEventText(c *privacy.Case, e models.RequestEvent) string {
 	if c.UserID == 0 {
 		erased = "Identifier put on the suppression list; no user had it"
 	}
+	if e.Kind == models.EventLifted && e.Detail != "" {
+		return "An email that they shared was taken off the suppression list, for someone else"
+	}
 	return map[models.RequestEventKind]string{
 		models.EventOpened:     "Opened",
 		models.EventApproved:   "Approved",

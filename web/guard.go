@@ -38,16 +38,15 @@ type Guard struct {
 }
 
 var (
-	public     = Guard{Kind: GuardPublic}
-	visitor    = Guard{Kind: GuardVisitor}
-	signedIn   = Guard{Kind: GuardSignedIn}
-	owner      = Guard{Kind: GuardSignedIn, Owner: true}
-	viewer     = Guard{Kind: GuardMember, Role: models.RoleViewer}
-	agent      = Guard{Kind: GuardMember, Role: models.RoleAgent}
-	mayExport  = Guard{Kind: GuardMember, Role: models.RoleAgent, Export: true}
-	manager    = Guard{Kind: GuardMember, Role: models.RoleManager}
-	admin      = Guard{Kind: GuardMember, Role: models.RoleAdmin}
-	adminOwner = Guard{Kind: GuardMember, Role: models.RoleAdmin, Owner: true}
+	public    = Guard{Kind: GuardPublic}
+	visitor   = Guard{Kind: GuardVisitor}
+	signedIn  = Guard{Kind: GuardSignedIn}
+	owner     = Guard{Kind: GuardSignedIn, Owner: true}
+	viewer    = Guard{Kind: GuardMember, Role: models.RoleViewer}
+	agent     = Guard{Kind: GuardMember, Role: models.RoleAgent}
+	mayExport = Guard{Kind: GuardMember, Role: models.RoleAgent, Export: true}
+	manager   = Guard{Kind: GuardMember, Role: models.RoleManager}
+	admin     = Guard{Kind: GuardMember, Role: models.RoleAdmin}
 )
 
 // keyGuard admits a request if check returns nil, having called handlers.SetCaller.

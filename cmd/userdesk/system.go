@@ -23,7 +23,7 @@ func systemCommand() *cobra.Command {
 		Long: "Add a connected system from a JSON file (- for standard input), or update the one of that name.\n" +
 			"The kinds are postgres-source, postgres-target, webhook, manual and notifications.\n" +
 			"It prints the system as JSON, with the signing secret if it made one. That is shown only once.",
-		Example: `  echo '{"name":"shop","kind":"postgres-target","url":"postgres://eraser:secret@db.example.com/shop",
+		Example: `  echo '{"name":"shop","kind":"postgres-target","url":"postgres://eraser@db.example.com/shop",
     "statements":["DELETE FROM customers WHERE id = @external_id"]}' | userdesk system add - --workspace acme`,
 		Args: cobra.ExactArgs(1),
 		RunE: addSystem,

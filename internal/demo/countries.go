@@ -32,7 +32,7 @@ var countries = []country{
 		women: names("Anna, Lena, Sophie, Katharina, Jana, Mia, Ursula, Dörte"), men: names("Lukas, Jonas, Felix, Jürgen, Tobias, Jörg, Matthias, Uwe"),
 		families: names("Müller, Schmidt, Schneider, Fischer, Weber, Schäfer, Weiß, Köhler, Krüger, Lehmann, Großmann, von Ahlefeld"),
 		cities:   names("Berlin/Berlin, München/Bayern, Köln/Nordrhein-Westfalen, Dresden/Sachsen")},
-	{code: "FR", locale: "fr-FR", zone: "Europe/Paris", weight: 8, phone: "+33 6 39 98 ## ##", postal: "#####", street: "## rue de l’Exemple",
+	{code: "FR", locale: "fr-FR", zone: "Europe/Paris", weight: 8, phone: "+33 6 39 98 ## ##", postal: "#####", street: "## rue du Modèle",
 		women: names("Camille, Léa, Chloé, Manon, Zoë, Hélène, Anaïs, Marie-Claire"), men: names("Lucas, Hugo, Théo, François, Jérôme, Jean-Luc, Benoît, Noël"),
 		families: names("Martin, Bernard, Dubois, Lefèvre, Moreau, Garçon, Rousseau, Chevalier, d’Aubigné, N'Diaye"),
 		cities:   names("Paris/Île-de-France, Lyon/Auvergne-Rhône-Alpes, Nantes/Pays de la Loire")},

@@ -53,7 +53,7 @@ type maker struct {
 
 // Person returns person number n, counted from 0.
 func (p People) Person(n int) *models.User {
-	source := rand.NewPCG(uint64(n), 0x75736572)                      //nolint:gosec // n is not negative.
+	source := rand.NewPCG(uint64(n), 0x75736572)
 	m := maker{p, rand.New(source), gofakeit.NewFaker(source, false)} //nolint:gosec // Sample data is meant to repeat.
 	// Recent sign-ups are commoner, as in a business that grows.
 	age := time.Duration((1 - math.Sqrt(m.Float64())) * float64(1500*day))

@@ -20,7 +20,7 @@ const tiedUsers = 40
 
 // addTiedUsers adds users whose values are mostly equal or missing.
 func addTiedUsers(a *testenv.App) {
-	random := rand.New(rand.NewPCG(1, 2)) //nolint:gosec // Seeded on purpose.
+	random := rand.New(rand.NewPCG(1, 2))
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	var records []string
 	for i := range tiedUsers {

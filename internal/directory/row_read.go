@@ -114,7 +114,7 @@ func textOf(raw []byte) string {
 }
 
 func int64Of(raw []byte) int64 {
-	return int64(binary.BigEndian.Uint64(raw)) //nolint:gosec // The wire value is signed.
+	return int64(binary.BigEndian.Uint64(raw))
 }
 
 // postgresEpoch is 2000-01-01 in Unix microseconds.

@@ -132,7 +132,7 @@ var Standard = numbered(slices.Concat(
 	),
 	group("Statistics",
 		count("/statistics/orders", "Orders", "order_count", func(u *user) *int64 { return &u.Statistics.Orders }).is(Quiet).
-			alias("total orders, orders count, order count, number of orders, bestellungen, commandes, pedidos"),
+			alias("total orders, orders count, order count, number of orders, bestellungen, commandes, pedidos"), //nolint:misspell // It is French.
 		count("/statistics/sessions", "Sessions", "session_count", func(u *user) *int64 { return &u.Statistics.Sessions }).is(Quiet).
 			alias("total sessions, session count"),
 	),
