@@ -34,7 +34,9 @@ func TestFilteredListSurvivesBackForwardAndReload(t *testing.T) {
 	tab.Visit("/w/acme/users")
 	tab.WaitFor(searchBox + ":focus")
 	tab.Focus(".nav-link")
-	tab.Press("/diaz")
+	tab.Press("/")
+	tab.WaitFor(searchBox + ":focus")
+	tab.Fill(searchBox, "diaz")
 	shows("diaz", "Raúl Díaz,Inés Díaz")
 
 	tab.Click("text=Filter")
