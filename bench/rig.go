@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"syscall"
@@ -158,6 +159,8 @@ func (r *rig) settle(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	debug.FreeOSMemory()
+	syscall.Sync()
 	r.present, err = r.number(ctx, "SELECT count(*) FROM users")
 	return err
 }
