@@ -19,11 +19,11 @@ func Highlight(text, search string) []Span {
 	}
 	characters := []rune(text)
 	matched := make([]bool, len(characters))
-	words, digits := project(characters, fold), project(characters, phoneDigits)
+	words := project(characters, fold)
 	for _, term := range terms {
 		words.mark(matched, term, startsWord(term))
 		if number := dialled(term); len(number) >= 3 && phonePiece.MatchString(strings.ReplaceAll(text, " ", "")) {
-			digits.mark(matched, number, false)
+			project(characters, phoneDigits).mark(matched, number, false)
 		}
 	}
 	var spans []Span
