@@ -13,8 +13,6 @@ import (
 	"userdesk/internal/ops"
 )
 
-func init() { register(backupCommand) }
-
 func backupCommand() *cobra.Command {
 	var output string
 	var withSecret bool

@@ -14,8 +14,6 @@ import (
 
 const demoUsers = 10_000
 
-func init() { register(demoCommand) }
-
 func demoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "demo",
@@ -56,5 +54,7 @@ func prepareDemo(cmd *cobra.Command, a *app.App) error {
 	for _, signIn := range signIns {
 		fmt.Fprintf(&table, "  %-8s %-21s %s\n", signIn.Role, signIn.Email, signIn.Password)
 	}
-	return printLine(cmd, "The Userdesk demo is at %s\n\n  %-8s %-21s %s\n%s", a.Config.BaseURL, "role", "email", "password", table.String())
+	err = printLine(cmd, "The Userdesk demo is at %s\n\n  %-8s %-21s %s\n%s", a.Config.BaseURL, "role", "email", "password", table.String())
+	cmd.PrintErrln("To see a receipt, sign in as the manager, open anyone, and erase them now. Ctrl-C stops the demo.")
+	return err
 }

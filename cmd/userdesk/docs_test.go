@@ -2,8 +2,10 @@ package main
 
 import (
 	"os"
+	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -63,4 +65,32 @@ func TestTheDocsListEverySettingWithItsDefault(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestTheDocsHaveNoDeadLink(t *testing.T) {
+	t.Parallel()
+	pages, err := filepath.Glob("../../docs/*.md")
+	testenv.OK(t, err)
+	links := regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`)
+	for _, page := range append(pages, "../../README.md", "../../CONTRIBUTING.md") {
+		content, err := os.ReadFile(page)
+		testenv.OK(t, err)
+		for _, link := range links.FindAllStringSubmatch(string(content), -1) {
+			path, anchor := page, link[2]
+			if link[1] != "" {
+				path = filepath.Join(filepath.Dir(page), link[1])
+			}
+			if target, err := os.ReadFile(path); err != nil || anchor != "" && !slices.Contains(anchorsOf(string(target)), anchor) {
+				t.Errorf("%s has the dead link %s", filepath.Base(page), link[0][1:])
+			}
+		}
+	}
+}
+
+func anchorsOf(page string) (anchors []string) {
+	punctuation := regexp.MustCompile(`[^\w -]`)
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(page, -1) {
+		anchors = append(anchors, strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(heading[1]), ""), " ", "-"))
+	}
+	return anchors
 }

@@ -12,8 +12,6 @@ import (
 	"userdesk/internal/ops"
 )
 
-func init() { register(doctorCommand) }
-
 func doctorCommand() *cobra.Command {
 	var adopt bool
 	cmd := &cobra.Command{

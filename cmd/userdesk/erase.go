@@ -13,8 +13,6 @@ import (
 	"userdesk/models"
 )
 
-func init() { register(eraseCommand) }
-
 type eraseFlags struct {
 	now                            bool
 	regulation, receivedOn, ticket string
@@ -60,20 +58,16 @@ type erasureResult struct {
 
 func erase(cmd *cobra.Command, a *app.App, caller models.Caller, identifier string, opening privacy.Opening) error {
 	ctx := cmd.Context()
-	r, err := a.Privacy.Open(ctx, caller, identifier, opening)
-	switch refusal := models.AsError(err); {
-	case refusal.Code == privacy.CodeAlreadyOpen && opening.RunNow:
-		r, err = a.Privacy.TakeOver(ctx, caller, identifier)
-	case refusal.Kind == models.KindInvalid:
-		return wrongCall("%v", err)
-	case len(refusal.Candidates) > 0:
-		return fmt.Errorf("%w\n  %s", err, strings.Join(refusal.Candidates, "\n  "))
+	start := a.Privacy.Open
+	if opening.RunNow {
+		start = a.Privacy.EraseNow
 	}
-	if err == nil && opening.RunNow {
-		r, err = a.Privacy.Run(ctx, caller.Workspace, r.ID)
+	r, err := start(ctx, caller, identifier, opening)
+	if candidates := models.AsError(err).Candidates; len(candidates) > 0 {
+		return fmt.Errorf("%w\n  %s", err, strings.Join(candidates, "\n  "))
 	}
 	if err != nil {
-		return err
+		return invalidAsWrongCall(err)
 	}
 	if r.UserID == 0 {
 		cmd.PrintErrln("No user has this identifier. The request still puts it on the suppression list, and goes to connected systems.")
@@ -84,6 +78,9 @@ func erase(cmd *cobra.Command, a *app.App, caller models.Caller, identifier stri
 	steps, err := a.Privacy.Steps(ctx, r)
 	for _, step := range steps {
 		cmd.PrintErrln(strings.TrimSpace(fmt.Sprintf("%s: %s. %s", step.SystemName, step.State, step.Summary())))
+	}
+	if r.Status == models.RequestCompleted {
+		cmd.PrintErrf("For the signed receipt, run: userdesk receipt show %d --workspace %s\n", r.ID, caller.Workspace.Key)
 	}
 	unfinished := whyUnfinished(r)
 	if err != nil || opening.RunNow {
@@ -106,7 +103,7 @@ func whyUnfinished(r *models.Request) error {
 	case r.Status == models.RequestFailed:
 		return fmt.Errorf("the request failed: %s", r.Cause)
 	case r.Status == models.RequestRunning:
-		return errors.New("the user is erased here, but the request stays open until every connected system's step has ended")
+		return errors.New("the user is erased here, but the request stays open until every connected system's step has ended; follow it under Requests in the console")
 	default:
 		return fmt.Errorf("the request is %s", r.Status)
 	}

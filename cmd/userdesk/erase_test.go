@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -35,16 +36,16 @@ func TestEraseSchedulesThenErasesNowWithAReceipt(t *testing.T) {
 	testenv.Equal(t, []string{erased.Reference, string(erased.Status)}, []string{scheduled.Reference, "completed"})
 	testenv.Equal(t, sh.ok("erasures", "replay"), `{"erasures":0,"liftings":0,"users_erased":0}`+"\n")
 
-	receipt, err := a.Privacy.SignedReceipt(t.Context(), a.Acme, erased.ID)
-	testenv.OK(t, err)
+	receipt := sh.ok("receipt", "show", strconv.FormatInt(erased.ID, 10), "--workspace", "acme")
+	sh.fails(exitWrongCall, "is a number", "receipt", "show", erased.Reference, "--workspace", "acme")
 	path := filepath.Join(t.TempDir(), "receipt.json")
-	testenv.OK(t, os.WriteFile(path, receipt, 0o600))
+	testenv.OK(t, os.WriteFile(path, []byte(receipt), 0o600))
 	testenv.Equal(t, strings.HasPrefix(sh.ok("receipt", "verify", path), "Valid: erasure "+erased.Reference), true)
 
 	elsewhere, key := newShell(t), strings.TrimSpace(sh.ok("receipt", "key"))
 	elsewhere.fails(1, "--public-key", "receipt", "verify", path)
 	elsewhere.ok("receipt", "verify", path, "--public-key", key)
-	altered := elsewhere.pipe(strings.Replace(string(receipt), `"records":1`, `"records":2`, 1), "receipt", "verify", "-", "--public-key", key)
+	altered := elsewhere.pipe(strings.Replace(receipt, `"records":1`, `"records":2`, 1), "receipt", "verify", "-", "--public-key", key)
 	testenv.Equal(t, altered.Code, 1)
 }
 

@@ -6,8 +6,6 @@ import (
 	"userdesk/internal/app"
 )
 
-func init() { register(erasuresCommand) }
-
 func erasuresCommand() *cobra.Command {
 	group := &cobra.Command{Use: "erasures", Short: "Keep erased people erased"}
 	group.AddCommand(&cobra.Command{

@@ -2,20 +2,16 @@ package main
 
 import (
 	"io"
-	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"userdesk/internal/app"
 	"userdesk/internal/export"
+	"userdesk/internal/fields"
 	"userdesk/models"
 )
-
-func init() { register(exportCommand) }
 
 func exportCommand() *cobra.Command {
 	var request export.Request
@@ -24,7 +20,7 @@ func exportCommand() *cobra.Command {
 		Use:   "export --workspace KEY -o FILE",
 		Short: "Write users to a CSV, NDJSON or XLSX file",
 		Example: "  userdesk export --workspace acme -o users.ndjson\n" +
-			"  userdesk export --workspace acme --fields /email,/address/country=Country --query @example.org -o -",
+			"  userdesk export --workspace acme --fields /email,/address/country=Country --query @gmail.example -o -",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if cmd.Flags().Changed("fields") {
 				request.Layout.Columns = parseExportFields(picked)
@@ -46,7 +42,7 @@ func exportCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "the `FILE` to write, or - for standard output (required)")
 	flags.StringVar(&format, "format", "", "csv, excel-csv, ndjson or xlsx (default: by the file's ending, or else csv)")
-	flags.StringVar(&picked, "fields", "", "JSON `POINTERS` with commas between them; /pointer=Name renames one (default: every field)")
+	flags.StringVar(&picked, "fields", "", "`FIELDS` such as email,address.country or /email,/address/country; FIELD=Name renames one (default: every field)")
 	flags.StringVar(&request.Query.Text, "query", "", "only the users that a search for this `TEXT` finds")
 	flags.StringVar(&request.Layout.Separator, "separator", "", `between the cells of CSV: "," (the default), ";", "|" or tab`)
 	cobra.CheckErr(cmd.MarkFlagRequired("output"))
@@ -56,8 +52,8 @@ func exportCommand() *cobra.Command {
 func parseExportFields(list string) []models.ExportColumn {
 	var columns []models.ExportColumn
 	for item := range strings.SplitSeq(list, ",") {
-		pointer, name, _ := strings.Cut(strings.TrimSpace(item), "=")
-		columns = append(columns, models.ExportColumn{Pointer: pointer, Name: name})
+		field, name, _ := strings.Cut(strings.TrimSpace(item), "=")
+		columns = append(columns, models.ExportColumn{Pointer: fields.PointerOf(field), Name: name})
 	}
 	return columns
 }
@@ -79,9 +75,7 @@ func runExport(cmd *cobra.Command, a *app.App, caller models.Caller, request exp
 	show, finish := newProgress(cmd, "Exporting")
 	observer := export.Observer{Progress: show, Waiting: func() { cmd.PrintErrln("Waiting for another export of this workspace to end.") }}
 	var made *models.Export
-	if info, missing := os.Stat(path); path == "-" || missing == nil && !info.Mode().IsRegular() {
-		// Dying of a closed pipe, as under "| head", would leave the next export waiting for our lease.
-		signal.Ignore(syscall.SIGPIPE)
+	if path == "-" || isSpecialFile(path) {
 		err = writeOutput(cmd, path, func(out io.Writer) (err error) {
 			made, err = a.Exports.WriteStream(cmd.Context(), caller, request, out, observer)
 			return err

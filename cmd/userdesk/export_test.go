@@ -16,7 +16,7 @@ func TestExport(t *testing.T) {
 	sh, dir := shellOn(t, a), t.TempDir()
 	in := func(args ...string) []string { return append([]string{"export", "--workspace", "acme"}, args...) }
 
-	testenv.Equal(t, sh.ok(in("--fields", "/external_id=id, /name", "--separator", ";", "--query", "diaz", "-o", "-")...), "id;name\n007;\"Inés; Díaz\"\n")
+	testenv.Equal(t, sh.ok(in("--fields", "/external_id=id, name", "--separator", ";", "--query", "diaz", "-o", "-")...), "id;name\n007;\"Inés; Díaz\"\n")
 
 	path := filepath.Join(dir, "users.ndjson")
 	testenv.Equal(t, sh.ok(in("-o", path)...), "")

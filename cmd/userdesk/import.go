@@ -2,9 +2,7 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -13,8 +11,6 @@ import (
 	"userdesk/internal/importer/mapping"
 	"userdesk/models"
 )
-
-func init() { register(importCommand) }
 
 type importFlags struct {
 	options        importer.Options
@@ -83,18 +79,6 @@ func importFile(cmd *cobra.Command, path string, flags importFlags) (err error) 
 		}
 		return reportImport(cmd, a, caller, imp, flags)
 	})
-}
-
-func openInput(path string) (*os.File, int64, error) {
-	info, err := os.Stat(path)
-	if err != nil {
-		return nil, 0, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
-	}
-	if info.IsDir() {
-		return nil, 0, fmt.Errorf("%s is a folder: name one file, or a ZIP of several", path)
-	}
-	file, err := os.Open(path)
-	return file, info.Size(), err
 }
 
 func saveRejected(cmd *cobra.Command, a *app.App, caller models.Caller, id int64, path string) error {

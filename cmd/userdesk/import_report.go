@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -31,7 +30,6 @@ type importResult struct {
 }
 
 func reportImport(cmd *cobra.Command, a *app.App, caller models.Caller, imp *importer.Import, flags importFlags) error {
-	// What a file holds must not be able to drive the terminal.
 	note := func(format string, args ...any) { cmd.PrintErrln(printable(fmt.Sprintf(format, args...))) }
 	for _, warning := range imp.Warnings {
 		note("Warning: %s", warning)
@@ -112,13 +110,4 @@ func countsLine(c models.ImportCounts) string {
 	}
 	return fmt.Sprintf("%d %s: %d created, %d updated, %d unchanged, %d suppressed, %d rejected.",
 		c.Rows(), rows, c.Created, c.Updated, c.Unchanged, c.Suppressed, c.Rejected)
-}
-
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }

@@ -10,8 +10,6 @@ import (
 	"userdesk/models"
 )
 
-func init() { register(keyCommand) }
-
 func keyCommand() *cobra.Command {
 	group := &cobra.Command{Use: "key", Short: "Make API keys"}
 	group.AddCommand(keyCreateCommand())

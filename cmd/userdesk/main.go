@@ -13,7 +13,7 @@ import (
 const echoTime = time.Second
 
 func main() {
-	// A closed pipe ("| head") must be an error like any other, or the private database would be left running.
+	// A closed pipe ("| head") must be an error like any other, or the private database would be left running and an export's lease held.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	os.Exit(run(untilSignal(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

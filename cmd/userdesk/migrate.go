@@ -6,8 +6,6 @@ import (
 	"userdesk/internal/app"
 )
 
-func init() { register(migrateCommand) }
-
 func migrateCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "migrate",

@@ -62,7 +62,7 @@ func withWorkspace(cmd *cobra.Command, work func(*app.App, models.Caller) error)
 	return withApp(cmd, func(a *app.App) error {
 		workspace, err := a.WorkspaceByKey(cmd.Context(), key)
 		if models.IsKind(err, models.KindNotFound) {
-			return fmt.Errorf("there is no workspace %q; make it with \"userdesk workspace create KEY\"", key)
+			return fmt.Errorf("there is no workspace %q; see \"userdesk workspace list\", or make it with \"userdesk workspace create KEY\"", key)
 		}
 		if err != nil {
 			return err

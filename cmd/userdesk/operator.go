@@ -11,8 +11,6 @@ import (
 	"userdesk/models"
 )
 
-func init() { register(operatorCommand) }
-
 func operatorCommand() *cobra.Command {
 	group := &cobra.Command{Use: "operator", Short: "Manage the people who sign in to the console"}
 	group.AddCommand(operatorCreateCommand(), operatorRecoverCommand())

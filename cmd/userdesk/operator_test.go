@@ -16,6 +16,7 @@ func TestWorkspaceAndOperatorCommands(t *testing.T) {
 	sh.ok("workspace", "create", "Shop_2", "--name", "The Shop")
 	sh.fails(1, "already exists", "workspace", "create", "Shop_2")
 	sh.fails(2, "1 to 64 letters", "workspace", "create", "a/b")
+	testenv.Equal(t, sh.ok("workspace", "list"), "acme\t"+a.Acme.Name+"\nShop_2\tThe Shop\n")
 
 	const password = " a made-up password "
 	create := func(typed, workspace, role string, code int, says string) {

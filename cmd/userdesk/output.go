@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
+	"unicode"
 
 	"github.com/spf13/cobra"
 )
@@ -24,13 +26,28 @@ func printLine(cmd *cobra.Command, format string, args ...any) error {
 	return err
 }
 
+// printable keeps text that others wrote from driving the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+// isSpecialFile reports whether path is a device or a pipe, which a rename would replace instead of writing to.
+func isSpecialFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular()
+}
+
 // writeOutput gives write standard output for "-". Otherwise the file appears, private, only when it is whole.
 func writeOutput(cmd *cobra.Command, path string, write func(io.Writer) error) error {
 	if path == "-" {
 		return write(cmd.OutOrStdout())
 	}
-	// A rename would replace a device or a pipe instead of writing to it.
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	if isSpecialFile(path) {
 		special, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil {
 			return err

@@ -2,22 +2,20 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
-	"os"
+	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"userdesk/internal/app"
 	"userdesk/internal/config"
 	"userdesk/internal/keyring"
 	"userdesk/internal/privacy"
+	"userdesk/models"
 )
 
 const maxReceiptBytes = 16 << 20
-
-func init() { register(receiptCommand) }
 
 func receiptCommand() *cobra.Command {
 	var publicKey string
@@ -30,8 +28,8 @@ func receiptCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error { return verifyReceipt(cmd, args[0], publicKey) },
 	}
 	verify.Flags().StringVar(&publicKey, "public-key", "", "the issuer's `KEY` in base64, or a file that holds it")
-	group := &cobra.Command{Use: "receipt", Short: "Check erasure receipts"}
-	group.AddCommand(verify, &cobra.Command{
+	group := &cobra.Command{Use: "receipt", Short: "Fetch and check erasure receipts"}
+	group.AddCommand(receiptShowCommand(), verify, &cobra.Command{
 		Use:   "key",
 		Short: "Print the public key that checks this installation's receipts",
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -43,6 +41,31 @@ func receiptCommand() *cobra.Command {
 		},
 	})
 	return group
+}
+
+func receiptShowCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "show ID",
+		Short:   "Print a completed erasure's signed receipt",
+		Long:    "Print the signed receipt of a completed erasure as JSON. ID is the request's id, which \"userdesk erase\" prints.",
+		Example: "  userdesk receipt show 1 --workspace acme > receipt.json",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			id, err := strconv.ParseInt(args[0], 10, 64)
+			if err != nil {
+				return wrongCall("the request's id is a number, such as 42, not %q", args[0])
+			}
+			return withWorkspace(cmd, func(a *app.App, caller models.Caller) error {
+				document, err := a.Privacy.SignedReceipt(cmd.Context(), caller.Workspace, id)
+				if err != nil {
+					return err
+				}
+				return printLine(cmd, "%s", document)
+			})
+		},
+	}
+	addWorkspaceFlag(cmd)
+	return cmd
 }
 
 func ownPublicKey() (string, error) {
@@ -75,22 +98,4 @@ func verifyReceipt(cmd *cobra.Command, path, publicKey string) error {
 		return err
 	}
 	return printLine(cmd, "Valid: erasure %s in workspace %s, completed %s.", receipt.Reference, receipt.Workspace, receipt.CompletedAt.Format(time.RFC3339))
-}
-
-// readInput reads a small file, or standard input for "-".
-func readInput(cmd *cobra.Command, path string, limit int64) ([]byte, error) {
-	input := cmd.InOrStdin()
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		input = file
-	}
-	content, err := io.ReadAll(io.LimitReader(input, limit+1))
-	if int64(len(content)) > limit {
-		return nil, fmt.Errorf("%s is over the limit of %d MiB", path, limit>>20)
-	}
-	return content, err
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -9,8 +8,6 @@ import (
 	"userdesk/internal/config"
 	"userdesk/internal/ops"
 )
-
-func init() { register(restoreCommand) }
 
 func restoreCommand() *cobra.Command {
 	var replace bool
@@ -25,7 +22,7 @@ func restoreCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			file, err := os.Open(args[0])
+			file, _, err := openInput(args[0])
 			if err != nil {
 				return err
 			}

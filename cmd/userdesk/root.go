@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
+
+	"userdesk/models"
 )
 
 // The exit codes besides 0.
@@ -30,10 +32,13 @@ func wrongCall(format string, args ...any) error {
 	return exitError{exitWrongCall, fmt.Errorf(format, args...)}
 }
 
-var commands []func() *cobra.Command
-
-// register adds a top-level command. Each command's file calls it from init.
-func register(build func() *cobra.Command) { commands = append(commands, build) }
+// invalidAsWrongCall gives a refused argument the exit code of a wrong call.
+func invalidAsWrongCall(err error) error {
+	if models.IsKind(err, models.KindInvalid) {
+		return wrongCall("%s", err)
+	}
+	return err
+}
 
 // run runs one command line and returns its exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
@@ -72,12 +77,21 @@ func newRoot() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("{{.Version}}\n")
-	for _, build := range commands {
-		command := build()
+	addGroup(root, "Run", demoCommand(), serveCommand(), workerCommand())
+	addGroup(root, "Set up", workspaceCommand(), operatorCommand(), keyCommand(), systemCommand())
+	addGroup(root, "Data", seedCommand(), importCommand(), exportCommand(), eraseCommand(), receiptCommand(), erasuresCommand())
+	addGroup(root, "Operate", doctorCommand(), migrateCommand(), backupCommand(), restoreCommand(), versionCommand())
+	return root
+}
+
+// addGroup adds commands under one heading of the help.
+func addGroup(root *cobra.Command, heading string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: heading, Title: heading + ":"})
+	for _, command := range commands {
+		command.GroupID = heading
 		giveExitCodes(command)
 		root.AddCommand(command)
 	}
-	return root
 }
 
 // giveExitCodes makes a command's own errors failures, and an unknown subcommand a wrong call.

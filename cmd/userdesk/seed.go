@@ -8,8 +8,6 @@ import (
 	"userdesk/models"
 )
 
-func init() { register(seedCommand) }
-
 func seedCommand() *cobra.Command {
 	var count int
 	cmd := &cobra.Command{

@@ -18,8 +18,6 @@ import (
 // drainTimeout is how long requests under way get to finish. A download that takes longer can be resumed.
 const drainTimeout = 20 * time.Second
 
-func init() { register(serveCommand) }
-
 func serveCommand() *cobra.Command {
 	var options serveOptions
 	cmd := &cobra.Command{

@@ -1,10 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"io"
-	"os"
-
 	"github.com/spf13/cobra"
 
 	"userdesk/internal/app"
@@ -13,8 +9,6 @@ import (
 )
 
 const maxDefinitionBytes = 1 << 20
-
-func init() { register(systemCommand) }
 
 func systemCommand() *cobra.Command {
 	add := &cobra.Command{
@@ -44,7 +38,11 @@ type addedSystem struct {
 }
 
 func addSystem(cmd *cobra.Command, args []string) error {
-	definition, err := readDefinition(cmd, args[0])
+	document, err := readInput(cmd, args[0], maxDefinitionBytes)
+	if err != nil {
+		return err
+	}
+	definition, err := connectors.ParseDefinition(document)
 	if err != nil {
 		return err
 	}
@@ -64,24 +62,4 @@ func addSystem(cmd *cobra.Command, args []string) error {
 		}
 		return printJSON(cmd, added)
 	})
-}
-
-func readDefinition(cmd *cobra.Command, path string) (definition models.SystemDefinition, err error) {
-	input := cmd.InOrStdin()
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return definition, err
-		}
-		defer file.Close()
-		input = file
-	}
-	data, err := io.ReadAll(io.LimitReader(input, maxDefinitionBytes+1))
-	if err != nil {
-		return definition, err
-	}
-	if len(data) > maxDefinitionBytes {
-		return definition, fmt.Errorf("%s is over the limit of 1 MiB", path)
-	}
-	return connectors.ParseDefinition(data)
 }

@@ -33,8 +33,6 @@ func (b build) String() string {
 	return fmt.Sprintf("userdesk %s (commit %s, %s, %s/%s)", b.version, b.commit, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
 
-func init() { register(versionCommand) }
-
 func versionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "version",

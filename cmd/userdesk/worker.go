@@ -7,8 +7,6 @@ import (
 	"userdesk/internal/config"
 )
 
-func init() { register(workerCommand) }
-
 func workerCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "worker",

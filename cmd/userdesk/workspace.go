@@ -7,8 +7,6 @@ import (
 	"userdesk/models"
 )
 
-func init() { register(workspaceCommand) }
-
 func workspaceCommand() *cobra.Command {
 	var name string
 	create := &cobra.Command{
@@ -29,14 +27,25 @@ func workspaceCommand() *cobra.Command {
 	}
 	create.Flags().StringVar(&name, "name", "", "what the console calls it (default: the key)")
 	group := &cobra.Command{Use: "workspace", Short: "Manage workspaces"}
-	group.AddCommand(create)
+	group.AddCommand(create, &cobra.Command{
+		Use:   "list",
+		Short: "Print each workspace's key and name, with a tab between them",
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return withApp(cmd, func(a *app.App) error { return listWorkspaces(cmd, a) })
+		},
+	})
 	return group
 }
 
-// invalidAsWrongCall gives a refused argument the exit code of a wrong call.
-func invalidAsWrongCall(err error) error {
-	if models.IsKind(err, models.KindInvalid) {
-		return wrongCall("%s", err)
+func listWorkspaces(cmd *cobra.Command, a *app.App) error {
+	workspaces, err := a.Access.Workspaces(cmd.Context())
+	if err != nil {
+		return err
 	}
-	return err
+	for _, workspace := range workspaces {
+		if err := printLine(cmd, "%s\t%s", workspace.Key, printable(workspace.Name)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
