@@ -13,7 +13,7 @@ import (
 	"userdesk/models"
 )
 
-// approvalUsers is the size of the second workspace, which is there to show approval without making the first one need it.
+// approvalUsers is the size of the second workspace. It shows approval and a manual task, so that in the first an erasure waits for nobody.
 const approvalUsers = 50
 
 // SignIn is one of the demo's operators.
@@ -50,7 +50,7 @@ func Prepare(ctx context.Context, a *app.App, count int) (signIns []SignIn, err 
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
 
-	if err := s.prepare(ctx, "demo", "Demo", signIns, s.addBelongings, s.addPastRequests, s.addOpenRequests, s.connectShop, s.addRunningRequest); err != nil {
+	if err := s.prepare(ctx, "demo", "Demo", signIns, s.addBelongings, s.addPastRequests, s.addOpenRequests); err != nil {
 		return nil, err
 	}
 	// At each start, as the shop's address depends on where the cluster is.
@@ -58,7 +58,7 @@ func Prepare(ctx context.Context, a *app.App, count int) (signIns []SignIn, err 
 		return nil, err
 	}
 	second := &stage{App: s.App, count: approvalUsers}
-	return signIns, second.prepare(ctx, "demo-approval", "Demo with approval", signIns, second.addRequestsAwaitingApproval)
+	return signIns, second.prepare(ctx, "demo-approval", "Demo with approval", signIns, second.addRunningRequest, second.addRequestsAwaitingApproval)
 }
 
 // prepare opens a workspace and, if it has no request yet, seeds it and takes the steps.

@@ -37,4 +37,22 @@ func TestDemoHasRequestsInEveryStateAndStartsAgain(t *testing.T) {
 			t.Errorf("no request is %s", state)
 		}
 	}
+
+	workspace, err := a.WorkspaceByKey(ctx, "demo")
+	testenv.OK(t, err)
+	failed, err := a.Privacy.ListAt(ctx, workspace, privacy.Filter{Status: models.RequestFailed}, 0, 1)
+	testenv.OK(t, err)
+	a.StartWorkers()
+	testenv.Eventually(t, "the shop has been read", func() bool {
+		systems, err := a.Systems.Statuses(ctx, workspace)
+		return err == nil && !systems[0].RunDue(a.Now())
+	})
+	late, err := a.Privacy.Case(ctx, workspace, failed[0].ID)
+	testenv.OK(t, err)
+	testenv.Equal(t, len(late.LateMatches), 1)
+
+	// A newcomer's first erasure needs nobody else.
+	erased, err := a.Privacy.EraseNow(ctx, models.CommandCaller(workspace), "cus_100090", privacy.Opening{})
+	testenv.OK(t, err)
+	testenv.Equal(t, erased.UserID != 0 && erased.HasReceipt(), true)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"userdesk/internal/connectors"
 	"userdesk/internal/fields"
 	"userdesk/internal/privacy"
 	"userdesk/models"
@@ -107,7 +108,8 @@ func (s *stage) addOpenRequests(ctx context.Context) error {
 
 // addFailedRequest names nobody; then someone arrives under that email, and Userdesk will not erase on a guess.
 func (s *stage) addFailedRequest(ctx context.Context) error {
-	latecomer := s.people.Person(s.count)
+	// Past the shop's customers, or its first sync would give them their own email back.
+	latecomer := s.people.Person(s.count + shopNewcomers)
 	latecomer.Email = "late.arrival@demo.example"
 	request, err := s.Privacy.Open(ctx, s.callers[models.RoleManager], latecomer.Email, privacy.Opening{Type: models.RequestErasure, RunNow: true, Channel: "chat"})
 	if err != nil {
@@ -124,8 +126,16 @@ func (s *stage) addFailedRequest(ctx context.Context) error {
 	return err
 }
 
-// addRunningRequest erases someone whose request then waits for the manual task.
+// addRunningRequest adds a manual task, and erases someone whose request then waits for it.
 func (s *stage) addRunningRequest(ctx context.Context) error {
+	_, err := s.Systems.Save(ctx, connectors.Author{Caller: models.CommandCaller(s.workspace)}, models.SystemDefinition{
+		Name: "Catalogue printer", Kind: models.SystemManual,
+		Instructions: "This made-up vendor has no API.\nWrite to privacy@printer.example.com, ask them to take this person off the mailing list, " +
+			"and mark the task as done once they confirm.",
+	})
+	if err != nil {
+		return err
+	}
 	request, _, err := s.open(ctx, models.RequestErasure, 3, true)
 	if err == nil {
 		_, err = s.Privacy.Run(ctx, s.workspace, request.ID)

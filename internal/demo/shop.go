@@ -46,15 +46,10 @@ var shopSystems = []models.SystemDefinition{
 			"SELECT email, subscribed_at FROM newsletter WHERE email = lower(@email)",
 		},
 	},
-	{
-		Name: "Catalogue printer", Kind: models.SystemManual,
-		Instructions: "This made-up vendor has no API.\nWrite to privacy@printer.example.com, ask them to take this person off the mailing list, " +
-			"and mark the task as done once they confirm.",
-	},
 }
 
 // ConnectShop makes a made-up shop in a second database of the same cluster, whose customers are the first count people and a
-// few more, and connects it as a source and a target, beside a manual task. Run again, it only brings the shop's URL up to date.
+// few more, and connects it as a source and a target. Run again, it only brings the shop's URL up to date.
 func ConnectShop(ctx context.Context, env *core.Env, systems *connectors.Service, caller models.Caller, people People, count int) error {
 	shopURL, err := createShop(ctx, env)
 	if err != nil {

@@ -21,8 +21,7 @@ func TestTheShopShowsTheWholeLoop(t *testing.T) {
 		testenv.OK(t, err)
 		return systems
 	}
-	systems := connect()
-	task, source := systems[0], systems[1]
+	source := connect()[0]
 	a.StartWorkers()
 	testenv.Eventually(t, "the source has run", func() bool {
 		source, err = a.Systems.Status(t.Context(), a.Acme, source.ID)
@@ -32,8 +31,8 @@ func TestTheShopShowsTheWholeLoop(t *testing.T) {
 		t.Errorf("the first run gave %+v", counts)
 	}
 
-	testenv.OK(t, a.Systems.Remove(t.Context(), connectors.Author{Caller: a.Caller}, task.ID))
-	testenv.Equal(t, len(connect()), 2)
+	testenv.OK(t, a.Systems.Remove(t.Context(), connectors.Author{Caller: a.Caller}, source.ID))
+	testenv.Equal(t, len(connect()), 1)
 
 	request, err := a.Privacy.Open(t.Context(), a.Caller, demo.Fixed.Person(0).ExternalID, privacy.Opening{Type: models.RequestErasure, RunNow: true})
 	testenv.OK(t, err)
