@@ -88,6 +88,8 @@ type Request struct {
 	// AwaitsApproval and Held say what a scheduled erasure waits for, as of reading.
 	AwaitsApproval bool `gorm:"->"`
 	Held           bool `gorm:"->"`
+	// KeyMakerID is the operator who made the API key that opened the request, and otherwise 0.
+	KeyMakerID int64 `gorm:"->"`
 }
 
 // Open reports whether the request still needs an answer.
@@ -95,6 +97,11 @@ func (r *Request) Open() bool { return r.ClosedAt.IsZero() }
 
 // Owner returns the operator who looks after the request. Its Ref is 0 if there is none.
 func (r *Request) Owner() Actor { return Actor{Kind: ActorOperator, Ref: r.OwnerID} }
+
+// OpenedBy reports whether the actor opened the request, or made the API key that did.
+func (r *Request) OpenedBy(actor Actor) bool {
+	return actor == r.Author || (r.KeyMakerID != 0 && actor == Actor{Kind: ActorOperator, Ref: r.KeyMakerID})
+}
 
 // Stoppable reports whether the request can still be cancelled or refused.
 func (r *Request) Stoppable() bool {

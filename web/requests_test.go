@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"userdesk/internal/access"
 	"userdesk/internal/privacy"
 	"userdesk/internal/testenv"
 	"userdesk/internal/testenv/console"
@@ -119,4 +120,26 @@ func TestLateUserIsErasedOnlyOnceAnOperatorSaysSo(t *testing.T) {
 	agent.Post("/w/acme/requests/1/match", url.Values{"sub": {user.Sub}}).Follow().Expect(http.StatusOK, "Erasing…")
 	testenv.OK(t, site.Privacy.RunErasures(t.Context(), site.Acme))
 	agent.Get("/w/acme/requests/1").Expect(http.StatusOK, "Erased, and checked").Without("Ada Lovelace", "hx-trigger")
+}
+
+func TestTheMakerOfAKeyCannotApproveWhatItOpened(t *testing.T) {
+	t.Parallel()
+	site := console.Start(t)
+	site.SetPolicy(func(w *models.Workspace) { w.RequireApproval = true })
+	site.AddUser(requester)
+	maker, second := site.As(models.RoleAdmin), site.As(models.RoleManager)
+	caller := models.Caller{Workspace: site.Acme, Actor: maker.Operator.Caller().Actor, Role: models.RoleAdmin}
+	key, err := site.Keys.Create(t.Context(), caller, access.KeySpec{Kind: models.KeyToken, Scopes: []models.Scope{models.ScopeErase}})
+	testenv.OK(t, err)
+	site.Visitor().With("Authorization", "Bearer "+key.Token).
+		Do(http.MethodPost, "/api/v1/requests", "application/json", strings.NewReader(`{"type":"erasure","user":"ada-1"}`)).Expect(http.StatusCreated)
+	testenv.OK(t, site.Keys.Revoke(t.Context(), caller, key.ID))
+
+	const page = "/w/acme/requests/1"
+	maker.Get(page).Expect(http.StatusOK).Without(page + "/approve")
+	for _, action := range []string{"/approve", "/together/approve"} {
+		maker.Post(page+action, nil).Expect(http.StatusForbidden, "made the API key")
+	}
+	second.Get(page).Expect(http.StatusOK, page+"/approve")
+	second.Post(page+"/approve", nil).Follow().Expect(http.StatusOK, "The erasure was approved.")
 }

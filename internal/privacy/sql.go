@@ -20,7 +20,11 @@ const (
 	mayStart   = "status = 'scheduled' AND closed_at IS NULL AND NOT " + awaitsApproval + " AND NOT " + isHeld
 )
 
-const requestColumns = "requests.*, " + awaitsApproval + " AS awaits_approval, " + isHeld + " AS held," +
+// keyMakerID is models.Request.KeyMakerID.
+const keyMakerID = `coalesce((SELECT k.author_ref FROM api_keys k
+	WHERE requests.author_kind = 'key' AND k.id = requests.author_ref AND k.author_kind = 'operator'), 0)`
+
+const requestColumns = "requests.*, " + awaitsApproval + " AS awaits_approval, " + isHeld + " AS held, " + keyMakerID + " AS key_maker_id," +
 	" coalesce((SELECT sub::text FROM users WHERE id = requests.user_id), '') AS sub"
 
 // requestsOf narrows a query to a workspace's requests.
