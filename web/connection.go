@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -16,6 +17,8 @@ const (
 	writePatience = time.Minute
 	// lingerTime lets a client that is still sending read our refusal, which closing at once would wipe out with a reset.
 	lingerTime = time.Second
+	// openingLength is enough for a method and the prefix that tells one API from another.
+	openingLength = 32
 )
 
 type watchedListener struct{ net.Listener }
@@ -36,9 +39,18 @@ func (l watchedListener) Accept() (net.Conn, error) {
 type watchedConn struct {
 	net.Conn
 	linger atomic.Bool
+	// opening is the first bytes read since the last answer, which are the start of a request line.
+	opening []byte
+}
+
+func (c *watchedConn) Read(p []byte) (int, error) {
+	n, err := c.Conn.Read(p)
+	c.opening = append(c.opening, p[:min(n, openingLength-len(c.opening))]...)
+	return n, err
 }
 
 func (c *watchedConn) Write(p []byte) (int, error) {
+	c.opening = c.opening[:0]
 	if err := c.SetWriteDeadline(time.Now().Add(writePatience)); err != nil {
 		return 0, err
 	}
@@ -61,4 +73,13 @@ func lingerOnClose(c *fiber.Ctx) {
 		conn.linger.Store(true)
 	}
 	c.Response().SetConnectionClose()
+}
+
+// recoverPath gives a request whose headers could not be read the start of its path again, which fasthttp drops with them.
+func recoverPath(c *fiber.Ctx) {
+	if conn, ok := c.Context().Conn().(*watchedConn); ok && c.Path() == "/" {
+		if words := strings.Fields(string(conn.opening)); len(words) > 1 {
+			c.Path(words[1])
+		}
+	}
 }

@@ -49,11 +49,14 @@ func New(a *app.App) *Server {
 	s.fiber = fiber.New(fiber.Config{
 		Immutable:             true,
 		DisableStartupMessage: true,
-		ErrorHandler:          s.failEarly,
-		ReadBufferSize:        headerLimit,
-		WriteBufferSize:       32 << 10,
-		ReadTimeout:           readTimeout,
-		IdleTimeout:           idleTimeout,
+		ErrorHandler: func(c *fiber.Ctx, err error) error {
+			recoverPath(c)
+			return s.failEarly(c, err)
+		},
+		ReadBufferSize:  headerLimit,
+		WriteBufferSize: 32 << 10,
+		ReadTimeout:     readTimeout,
+		IdleTimeout:     idleTimeout,
 		// Bodies stay on the wire until a route reads them, under its own limit.
 		StreamRequestBody:            true,
 		DisablePreParseMultipartForm: true,

@@ -188,3 +188,15 @@ func TestBadInputNeverGivesA500OrAPage(t *testing.T) {
 	}
 	scripts[models.KeyToken].Delete(noor).Expect(405)
 }
+
+func TestOversizedHeadersAreRefusedInEachAPIsShape(t *testing.T) {
+	site, s := start(t)
+	filler := strings.Repeat("x", 40_000)
+	for _, route := range keyedRoutes(site) {
+		s.With("X-Filler", filler).Do(route.Method, pathOf(route, "acme", "noor"), "").Expect(431, `{"`, "limit of 32 KiB")
+	}
+	// On a connection that has already served the console.
+	client := site.Visitor()
+	client.Get("/login").Expect(200)
+	client.Get(users+"?q="+filler).Expect(431, `"code":"too_large"`)
+}
