@@ -87,7 +87,7 @@ func (h *Handlers) checkListConfirmation(c *fiber.Ctx, kind models.RequestType, 
 }
 
 func (h *Handlers) showReview(c *fiber.Ctx, kind models.RequestType, identifiers []string, form *views.Form, refusal error) error {
-	matches, err := h.Privacy.Preview(c.UserContext(), Caller(c).Workspace, kind, identifiers)
+	matches, err := h.Privacy.Review(c.UserContext(), Caller(c).Workspace, kind, identifiers)
 	if err != nil {
 		return err
 	}

@@ -150,3 +150,26 @@ func TestErasureSparesSavedWorkThatOnlyResemblesThePerson(t *testing.T) {
 		d.count("export_templates WHERE NOT scrubbed AND name IN ('Newsletter 2026', 'Team')"), d.count("export_templates WHERE scrubbed AND name LIKE 'Gone%'"),
 	}, []int64{2, 2})
 }
+
+func TestAnAlternateEmailShowsItsUserButErasesNobody(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.Write(ada, `{"external_id":"second","alternate_email":"ada@example.com"}`,
+		`{"external_id":"countess","alternate_email":"Countess@example.com"}`, `{"external_id":"longer","alternate_email":"viscountess@example.com"}`)
+	named := func(users []*models.User) (ids []string) {
+		for _, user := range users {
+			ids = append(ids, user.ExternalID)
+		}
+		return ids
+	}
+	match := must(d.Privacy.Review(t.Context(), d.Acme, models.RequestErasure, []string{"countess@example.com"}))(t)[0]
+	testenv.Equal(t, match.Outcome, privacy.Unmatched)
+	testenv.Equal(t, named(match.Namesakes), []string{"countess"})
+	for identifier, namesake := range map[string]string{"countess@example.com": "countess", "ada@example.com": "second"} {
+		r := d.open(identifier, later)
+		testenv.Equal(t, named(must(d.Privacy.Case(t.Context(), d.Acme, r.ID))(t).Namesakes), []string{namesake})
+	}
+	d.Advance(8 * day)
+	d.work()
+	testenv.Equal(t, []bool{d.exists("ada-1"), d.exists("second"), d.exists("countess")}, []bool{false, true, true})
+}

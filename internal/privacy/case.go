@@ -19,9 +19,11 @@ type Case struct {
 	Hold *models.Hold
 	// LateMatches are the users who have arrived under an identifier that matched nobody.
 	LateMatches []*models.User
-	Timeline    []models.RequestEvent
-	Steps       models.Steps
-	Receipt     *Receipt
+	// Namesakes are some other users with the person's email or phone number. The request does not cover them.
+	Namesakes []*models.User
+	Timeline  []models.RequestEvent
+	Steps     models.Steps
+	Receipt   *Receipt
 	// Together counts the requests that were opened at once, this one included.
 	Together int64
 	Owners   []models.Actor
@@ -48,6 +50,9 @@ func (s *Service) Case(ctx context.Context, workspace *models.Workspace, id int6
 		c.Hold, err = s.holdOf(ctx, workspace, c.User)
 	}
 	if err != nil && !models.IsKind(err, models.KindNotFound) {
+		return nil, err
+	}
+	if c.Namesakes, err = s.namesakesIn(ctx, workspace, c); err != nil {
 		return nil, err
 	}
 	if r.HasReceipt() {

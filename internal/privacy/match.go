@@ -41,6 +41,8 @@ type Match struct {
 	Outcome    Outcome
 	// Users is everyone whom it could mean.
 	Users []*models.User
+	// Namesakes have an unmatched email as their alternate one. Only Review looks for them.
+	Namesakes []*models.User
 	// OpenID is the erasure that is already open.
 	OpenID int64
 
