@@ -20,7 +20,7 @@ func (h *Handlers) EraseCreate(c *fiber.Ctx) error {
 		return err
 	}
 	form := Posted(c)
-	o, err := h.confirmedOpening(c, form, models.RequestErasure)
+	o, err := openingOf(form, models.RequestErasure)
 	if err == nil && o.RunNow {
 		err = privacy.CheckConfirmation(form.Get("confirm"), user, "")
 	}

@@ -48,9 +48,9 @@ func (h *Handlers) RequestReview(c *fiber.Ctx) error {
 func (h *Handlers) RequestCreate(c *fiber.Ctx) error {
 	form := Posted(c)
 	kind, identifiers := requestTypeOf(form), strings.Split(form.Text("identifiers"), "\n")
-	o, err := h.confirmedOpening(c, form, kind)
+	o, err := openingOf(form, kind)
 	if err == nil && o.RunNow {
-		err = h.checkListConfirmation(c, kind, identifiers, form)
+		err = h.Privacy.CheckListConfirmation(c.UserContext(), Caller(c).Workspace, kind, identifiers, form.Get("fingerprint"), form.Text("confirm"))
 	}
 	var ids []int64
 	if err == nil {
@@ -67,24 +67,6 @@ func (h *Handlers) RequestCreate(c *fiber.Ctx) error {
 }
 
 func togetherPath(c *fiber.Ctx, id int64) string { return URL(c, "requests") + "?with=" + views.ID(id) }
-
-func (h *Handlers) checkListConfirmation(c *fiber.Ctx, kind models.RequestType, identifiers []string, form *views.Form) error {
-	matches, err := h.Privacy.Preview(c.UserContext(), Caller(c).Workspace, kind, identifiers)
-	if err != nil {
-		return err
-	}
-	if err := h.Privacy.CheckFingerprint(matches, form.Get("fingerprint")); err != nil {
-		return err
-	}
-	typed := form.Text("confirm")
-	if len(matches) == 1 {
-		return privacy.CheckConfirmation(typed, matches[0].User(), matches[0].Identifier)
-	}
-	if phrase := (views.RequestReview{Matches: matches}).ConfirmationPhrase(); !strings.EqualFold(typed, phrase) {
-		return models.Invalid("confirm", "To erase now, type “%s”.", phrase)
-	}
-	return nil
-}
 
 func (h *Handlers) showReview(c *fiber.Ctx, kind models.RequestType, identifiers []string, form *views.Form, refusal error) error {
 	matches, err := h.Privacy.Review(c.UserContext(), Caller(c).Workspace, kind, identifiers)

@@ -20,6 +20,7 @@ func openingOf(form *views.Form, kind models.RequestType) (privacy.Opening, erro
 		Type: kind, Regulation: models.Regulation(form.Get("regulation")), ReceivedOn: receivedOn, Channel: form.Get("channel"),
 		IdentityCheck: form.Get("identity_check"), Ticket: form.Text("ticket"), Note: form.Text("note"),
 		RunNow: form.Get("when") == "now", PutOff: form.Checked("put_off"), MatchedOnly: form.Checked("matched_only"),
+		GracePromised: form.Get("shown_start") == "later",
 	}, err
 }
 
@@ -31,19 +32,6 @@ func (h *Handlers) planOf(c *fiber.Ctx, form *views.Form, kind models.RequestTyp
 		plan.Draft, err = h.Privacy.Draft(Caller(c), privacy.Opening{Type: kind, Regulation: o.Regulation, ReceivedOn: o.ReceivedOn})
 	}
 	return plan, err
-}
-
-// confirmedOpening reads a form that was sent. If the page promised a grace period that the date received does not leave, it asks again.
-func (h *Handlers) confirmedOpening(c *fiber.Ctx, form *views.Form, kind models.RequestType) (privacy.Opening, error) {
-	o, err := openingOf(form, kind)
-	if err != nil || o.RunNow || form.Get("shown_start") != "later" {
-		return o, err
-	}
-	draft, err := h.Privacy.Draft(Caller(c), o)
-	if err == nil && !draft.RunAt.After(draft.CreatedAt) {
-		err = models.Errorf(models.KindConflict, "With this date received there is no time for a grace period: the erasure would start at once. Confirm again to go ahead.")
-	}
-	return o, err
 }
 
 // RequestDates answers a change of the day received or the regulation with the dates that follow.

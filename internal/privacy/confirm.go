@@ -1,7 +1,9 @@
 package privacy
 
 import (
+	"context"
 	"slices"
+	"strconv"
 	"strings"
 
 	"userdesk/models"
@@ -19,4 +21,34 @@ func CheckConfirmation(typed string, user *models.User, identifier string) error
 		return models.Invalid("confirm", "To erase now, type this person’s email or id exactly.")
 	}
 	return nil
+}
+
+// CheckListConfirmation is CheckConfirmation for the list that the preview with that fingerprint showed.
+// For several people it asks for their ConfirmationPhrase.
+func (s *Service) CheckListConfirmation(ctx context.Context, workspace *models.Workspace, kind models.RequestType, identifiers []string, fingerprint, typed string) error {
+	matches, err := s.Preview(ctx, workspace, kind, identifiers)
+	if err != nil {
+		return err
+	}
+	if err := s.checkFingerprint(matches, fingerprint); err != nil {
+		return err
+	}
+	if len(matches) == 1 {
+		return CheckConfirmation(typed, matches[0].User(), matches[0].Identifier)
+	}
+	if phrase := ConfirmationPhrase(matches); !strings.EqualFold(typed, phrase) {
+		return models.Invalid("confirm", "To erase now, type “%s”.", phrase)
+	}
+	return nil
+}
+
+// ConfirmationPhrase is what must be typed to erase several people now.
+func ConfirmationPhrase(matches []Match) string {
+	people := 0
+	for _, m := range matches {
+		if m.Outcome == Matched || m.Outcome == Unmatched {
+			people++
+		}
+	}
+	return "erase " + strconv.Itoa(people)
 }

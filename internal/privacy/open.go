@@ -42,6 +42,8 @@ type Opening struct {
 	PutOff bool
 	// RunNow skips the grace period and purges the user's files at once. Approval and holds still bind.
 	RunNow bool
+	// GracePromised refuses a request that would start at once, for a caller who was told that it would wait.
+	GracePromised bool
 	// MatchedOnly has OpenAll pass over identifiers that match nobody.
 	MatchedOnly bool
 	// ByIDOnly does not read the identifier as an email, for a caller who knows it to be an id.
@@ -84,6 +86,9 @@ func (s *Service) Draft(caller models.Caller, o Opening) (*models.Request, error
 		r.RunAt = r.DueOn
 	}
 	r.RunAt = byDueDate(now, r.RunAt, r.DueOn)
+	if o.GracePromised && !o.RunNow && !r.RunAt.After(now) {
+		return nil, conflict("With this date received there is no time for a grace period: the erasure would start at once. Confirm again to go ahead.")
+	}
 	return r, nil
 }
 
@@ -114,7 +119,7 @@ func (s *Service) Open(ctx context.Context, caller models.Caller, identifier str
 // OpenAll opens a request for each identifier that is matched or unmatched, and returns their ids.
 // It opens none unless the identifiers still name what the preview with that fingerprint showed.
 func (s *Service) OpenAll(ctx context.Context, caller models.Caller, identifiers []string, fingerprint string, o Opening) (ids []int64, err error) {
-	err = s.open(ctx, caller, identifiers, o, func(matches []Match) error { return s.CheckFingerprint(matches, fingerprint) },
+	err = s.open(ctx, caller, identifiers, o, func(matches []Match) error { return s.checkFingerprint(matches, fingerprint) },
 		func(_ *database.Tx, opened []*models.Request) error {
 			ids = idsOf(opened)
 			return nil
@@ -130,8 +135,8 @@ func (s *Service) Fingerprint(matches []Match) string {
 	return hex.EncodeToString(s.Keyring.Hash("request preview", parts...))
 }
 
-// CheckFingerprint refuses matches that are no longer those of the preview.
-func (s *Service) CheckFingerprint(matches []Match, fingerprint string) error {
+// checkFingerprint refuses matches that are no longer those of the preview.
+func (s *Service) checkFingerprint(matches []Match, fingerprint string) error {
 	if s.Fingerprint(matches) != fingerprint {
 		return conflict("The matches have changed since you checked them. Look through them again, then confirm.")
 	}
