@@ -72,12 +72,10 @@ func auditFilter(query *views.Form) (audit.Filter, error) {
 		return number
 	}
 	day := func(name string, plus time.Duration) time.Time {
-		if query.Text(name) == "" {
+		start, err := optionalDay(query, name)
+		if err != nil || query.Text(name) == "" {
+			failure = cmp.Or(err, failure)
 			return time.Time{}
-		}
-		start, err := time.Parse(time.DateOnly, query.Text(name))
-		if err != nil {
-			failure = models.Invalid(name, "Enter a date as YYYY-MM-DD.")
 		}
 		return start.Add(plus)
 	}

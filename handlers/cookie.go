@@ -2,7 +2,6 @@ package handlers
 
 import (
 	"net/http"
-	"strings"
 
 	"github.com/gofiber/fiber/v2"
 	"github.com/gorilla/sessions"
@@ -25,7 +24,7 @@ const maxCookieBytes = 1800
 func newCookieStore(a *app.App) *sessions.CookieStore {
 	store := sessions.NewCookieStore(a.Keyring.Derive("cookie signature"), a.Keyring.Derive("cookie encryption"))
 	store.Options = &sessions.Options{
-		Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: strings.HasPrefix(a.Config.BaseURL, "https://"),
+		Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: a.Config.OverTLS(),
 	}
 	store.MaxAge(int(access.SessionLimit.Seconds()))
 	return store

@@ -1,8 +1,6 @@
 package handlers
 
 import (
-	"strconv"
-
 	"github.com/gofiber/fiber/v2"
 
 	"userdesk/models"
@@ -13,7 +11,7 @@ const exportsPerPage = 25
 
 // ExportList shows the workspace's exports, newest first.
 func (h *Handlers) ExportList(c *fiber.Ctx) error {
-	before, _ := strconv.ParseInt(Query(c).Get("before"), 10, 64) // Anything but a number is the first page.
+	before := parseID(Query(c).Get("before"))
 	exports, err := h.Exports.List(c.UserContext(), Caller(c).Workspace, before, exportsPerPage+1)
 	if err != nil {
 		return err

@@ -2,7 +2,6 @@ package handlers
 
 import (
 	"cmp"
-	"strconv"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -35,8 +34,7 @@ func (h *Handlers) startExportDraft(c *fiber.Ctx, draft *views.ExportDraft) erro
 		draft.UseLayout(views.StarterExportLayout)
 		return nil
 	}
-	id, _ := strconv.ParseInt(named, 10, 64) // No template has the id 0.
-	template, err := h.Exports.Template(c.UserContext(), Caller(c).Workspace, id)
+	template, err := h.Exports.Template(c.UserContext(), Caller(c).Workspace, parseID(named))
 	if err != nil {
 		return err
 	}

@@ -42,17 +42,6 @@ func readGrant(form *views.Form) (grant models.Grant, err error) {
 	return grant, nil
 }
 
-func optionalDay(form *views.Form, name string) (time.Time, error) {
-	if form.Text(name) == "" {
-		return time.Time{}, nil
-	}
-	day, err := time.Parse(time.DateOnly, form.Text(name))
-	if err != nil {
-		return day, models.Invalid(name, "Enter a date, written YYYY-MM-DD.")
-	}
-	return day, nil
-}
-
 // GrantRevoke takes a grant from a user.
 func (h *Handlers) GrantRevoke(c *fiber.Ctx) error {
 	if err := h.Users.RevokeGrant(c.UserContext(), Caller(c), Param(c, "sub"), Posted(c).Get("grant")); err != nil {

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -30,8 +31,11 @@ func Param(c *fiber.Ctx, name string) string {
 }
 
 // ID returns a path parameter that is a row's id. Anything else gives 0, which no row has.
-func ID(c *fiber.Ctx, name string) int64 {
-	id, err := strconv.ParseInt(Param(c, name), 10, 64)
+func ID(c *fiber.Ctx, name string) int64 { return parseID(Param(c, name)) }
+
+// parseID gives 0 for text that is no id.
+func parseID(text string) int64 {
+	id, err := strconv.ParseInt(text, 10, 64)
 	if err != nil {
 		return 0
 	}
@@ -158,4 +162,16 @@ func readMultipartForm(form *views.Form, parts *multipart.Reader) (*UploadedFile
 		room -= int64(len(part.FormName())+len(value)) + BodyLimit/maxFormFields
 	}
 	return nil, tooLarge(BodyLimit)
+}
+
+// optionalDay reads a form's field as a date, and gives the zero time if it is empty.
+func optionalDay(form *views.Form, name string) (time.Time, error) {
+	if form.Text(name) == "" {
+		return time.Time{}, nil
+	}
+	day, err := time.Parse(time.DateOnly, form.Text(name))
+	if err != nil {
+		return day, models.Invalid(name, "Enter a date, written YYYY-MM-DD.")
+	}
+	return day, nil
 }

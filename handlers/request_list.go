@@ -1,7 +1,6 @@
 package handlers
 
 import (
-	"strconv"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
@@ -18,7 +17,7 @@ func (h *Handlers) RequestList(c *fiber.Ctx) error {
 	// A page or an id that is no number is passed over.
 	list.Page, _ = Integer(query, "page")
 	list.Page = max(list.Page, 1)
-	list.Filter.OpenedWith, _ = strconv.ParseInt(query.Get("with"), 10, 64)
+	list.Filter.OpenedWith = parseID(query.Get("with"))
 	switch {
 	case list.Filter.View == "all":
 		list.Filter.View = ""

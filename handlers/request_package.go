@@ -20,8 +20,11 @@ func (h *Handlers) PackageCreate(c *fiber.Ctx) error {
 }
 
 // PackageDownload sends an access package.
-func (h *Handlers) PackageDownload(c *fiber.Ctx) error {
-	request, content, err := h.Privacy.OpenPackage(c.UserContext(), Caller(c), ID(c, "id"))
+func (h *Handlers) PackageDownload(c *fiber.Ctx) error { return SendPackage(c, h.Privacy) }
+
+// SendPackage sends the access package of the request that the path names.
+func SendPackage(c *fiber.Ctx, requests *privacy.Service) error {
+	request, content, err := requests.OpenPackage(c.UserContext(), Caller(c), ID(c, "id"))
 	if err != nil {
 		return err
 	}

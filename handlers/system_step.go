@@ -55,5 +55,5 @@ func (h *Handlers) StepSkip(c *fiber.Ctx) error {
 }
 
 func (h *Handlers) leaveStep(c *fiber.Ctx, flash string) error {
-	return h.Redirect(c, URL(c, "requests", views.ID(ID(c, "id"))), flash)
+	return h.Redirect(c, requestPath(c, ID(c, "id")), flash)
 }

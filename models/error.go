@@ -53,6 +53,11 @@ func NotFound(thing string) *Error {
 	return Errorf(KindNotFound, "There is no such %s.", thing)
 }
 
+// BadCursor returns the error for a cursor that was altered, or belongs to another listing.
+func BadCursor() *Error {
+	return Invalid("cursor", "The cursor is not one that this listing gave out. Start again from the first page.")
+}
+
 // WithCode sets the code and returns e.
 func (e *Error) WithCode(code string) *Error {
 	e.Code = code

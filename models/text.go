@@ -20,3 +20,11 @@ func CheckText(field, text string, limit int) error {
 	}
 	return nil
 }
+
+// CheckTyped is CheckText for what someone typed into a field, which the message calls by its label.
+func CheckTyped(field, label, text string, limit int) error {
+	if CheckText(field, text, limit) != nil {
+		return Invalid(field, "%s must be text of at most %d characters.", label, limit)
+	}
+	return nil
+}

@@ -50,7 +50,7 @@ func (s *Server) setHeaders(c *fiber.Ctx) {
 	c.Set(fiber.HeaderXFrameOptions, "DENY")
 	c.Set(fiber.HeaderReferrerPolicy, "same-origin")
 	c.Set("Cross-Origin-Resource-Policy", "same-origin")
-	if strings.HasPrefix(s.app.Config.BaseURL, "https://") {
+	if s.app.Config.OverTLS() {
 		c.Set("Cross-Origin-Opener-Policy", "same-origin")
 		c.Set(fiber.HeaderStrictTransportSecurity, "max-age=31536000")
 	}

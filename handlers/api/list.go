@@ -51,7 +51,7 @@ func (a API) readPaging(c *fiber.Ctx) (limit int, from place, err error) {
 		_, err = binary.Decode(packed, binary.BigEndian, &from)
 	}
 	if err != nil || !ours || from.Workspace != handlers.Caller(c).Workspace.ID {
-		return 0, from, models.Invalid("cursor", "The cursor is not one that this listing gave out. Start again from the first page.")
+		return 0, from, models.BadCursor()
 	}
 	return int(size), from, nil
 }

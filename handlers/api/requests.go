@@ -141,10 +141,4 @@ func (a API) RequestReceipt(c *fiber.Ctx) error {
 }
 
 // RequestPackage answers GET requests/{id}/package.
-func (a API) RequestPackage(c *fiber.Ctx) error {
-	r, content, err := a.Privacy.OpenPackage(c.UserContext(), handlers.Caller(c), handlers.ID(c, "id"))
-	if err != nil {
-		return err
-	}
-	return handlers.SendAttachment(c, handlers.Attachment{Name: privacy.PackageName(r), ContentType: "application/zip", Checksum: r.PackageSHA256}, content)
-}
+func (a API) RequestPackage(c *fiber.Ctx) error { return handlers.SendPackage(c, a.Privacy) }

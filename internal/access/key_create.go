@@ -58,9 +58,10 @@ func (spec KeySpec) Check() error {
 			return models.Invalid("scopes", "There is no scope %q. The scopes are %v.", scope, models.Scopes)
 		}
 	}
+	if err := models.CheckTyped("name", "A key's name", spec.Name, maxKeyName); err != nil {
+		return err
+	}
 	switch {
-	case models.CheckText("", spec.Name, maxKeyName) != nil:
-		return models.Invalid("name", "A key's name must be text of at most %d characters.", maxKeyName)
 	case !slices.Contains(models.KeyKinds, spec.Kind):
 		return models.Invalid("kind", "A key's kind must be token, hmac or jwt.")
 	case len(spec.Scopes) == 0:

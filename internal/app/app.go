@@ -86,7 +86,7 @@ func (a *App) openResources(ctx context.Context) (err error) {
 	if err := a.DB.Migrate(ctx); err != nil {
 		return err
 	}
-	if err := a.DB.BindSecret(ctx, a.Keyring.Derive("fingerprint")); err != nil {
+	if err := a.DB.BindSecret(ctx, a.Keyring.Fingerprint()); err != nil {
 		return err
 	}
 	if a.Blobs, err = blob.Open(ctx, a.Config.StorageURL, a.Config.DataDir, a.Keyring); err != nil {

@@ -30,7 +30,7 @@ type Config struct {
 	TrustedProxies []netip.Prefix `env:"USERDESK_TRUSTED_PROXIES"`
 	// WebhookAllowedRanges are the private addresses that webhooks may nevertheless reach.
 	WebhookAllowedRanges []netip.Prefix `env:"USERDESK_WEBHOOK_ALLOWED_RANGES"`
-	// FilePurgeDays is a new workspace's delay before an erased user's files leave storage.
+	// FilePurgeDays is the delay before an erased user's files leave storage, in a workspace that sets none.
 	FilePurgeDays int `env:"SCH_DELETE_DAYS" envDefault:"30"`
 	// MetricsListen is empty when metrics are off.
 	MetricsListen  string     `env:"USERDESK_METRICS_LISTEN"`
@@ -84,6 +84,9 @@ func parse(environment map[string]string) (Config, error) {
 	}
 	return c, nil
 }
+
+// OverTLS reports whether browsers reach Userdesk by https.
+func (c *Config) OverTLS() bool { return strings.HasPrefix(c.BaseURL, "https://") }
 
 // SetListen changes the listen address, and with it a base URL that was derived from the old one.
 func (c *Config) SetListen(address string) {

@@ -25,6 +25,7 @@ const (
 )
 
 const (
+	maxNameLength = 80
 	maxStatements = 100
 	maxSQLLength  = 20_000
 	weekMinutes   = 7 * 24 * 60
@@ -79,7 +80,7 @@ func ParseDefinition(data []byte) (d models.SystemDefinition, err error) {
 // normalise checks all of a definition but its URL and secret. It returns it without them, with its defaults, and with only its kind's keys.
 func normalise(d models.SystemDefinition) (models.SystemDefinition, error) {
 	clean := models.SystemDefinition{Name: strings.TrimSpace(d.Name), Kind: d.Kind}
-	problems := []error{models.CheckText("name", clean.Name, 80)}
+	problems := []error{models.CheckText("name", clean.Name, maxNameLength)}
 	if clean.Name == "" || strings.ContainsFunc(clean.Name, unicode.IsControl) {
 		problems = append(problems, models.Invalid("name", "Give the system a name of one line."))
 	}

@@ -26,7 +26,7 @@ type Saved struct {
 
 // Save adds a system, or changes the one that has its name.
 func (s *Service) Save(ctx context.Context, author Author, definition models.SystemDefinition) (*Saved, error) {
-	if err := models.CheckText("name", definition.Name, 80); err != nil {
+	if err := models.CheckText("name", definition.Name, maxNameLength); err != nil {
 		return nil, err
 	}
 	var namesake int64
@@ -58,7 +58,7 @@ func (s *Service) SaveAs(ctx context.Context, author Author, id int64, definitio
 		return saved, nil
 	}
 	if d.system.Kind != models.SystemManual {
-		if d.system.SealedCredentials, err = s.sealJSON(credentialsPurpose, d.credentials); err != nil {
+		if d.system.SealedCredentials, err = s.Keyring.SealJSON(credentialsPurpose, d.credentials); err != nil {
 			return nil, err
 		}
 	}

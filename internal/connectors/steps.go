@@ -25,7 +25,7 @@ func (s *Service) StartSteps(tx *database.Tx, workspace *models.Workspace, subje
 	requestIDs, sealed := make([]int64, len(subjects)), make([][]byte, len(subjects))
 	for i, subject := range subjects {
 		requestIDs[i] = subject.RequestID
-		if sealed[i], err = s.sealJSON(subjectPurpose, subject.identifiers()); err != nil {
+		if sealed[i], err = s.Keyring.SealJSON(subjectPurpose, subject.identifiers()); err != nil {
 			return 0, err
 		}
 	}

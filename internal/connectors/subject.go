@@ -1,7 +1,6 @@
 package connectors
 
 import (
-	"encoding/json"
 	"strings"
 	"unicode"
 
@@ -44,28 +43,12 @@ func (ids Identifiers) parameters() map[string]string {
 	return map[string]string{"sub": ids.Sub, "external_id": ids.ExternalID, "email": ids.Email}
 }
 
-func (s *Service) sealJSON(purpose string, value any) ([]byte, error) {
-	plain, err := json.Marshal(value)
-	if err != nil {
-		return nil, err
-	}
-	return s.Keyring.Seal(purpose, plain), nil
-}
-
-func (s *Service) openJSON(purpose string, sealed []byte, value any) error {
-	plain, err := s.Keyring.Open(purpose, sealed)
-	if err != nil {
-		return err
-	}
-	return json.Unmarshal(plain, value)
-}
-
 // identifiersOf opens the identifiers of a request that still has an open step.
 func (s *Service) identifiersOf(db *gorm.DB, requestID int64) (ids Identifiers, err error) {
 	var row struct{ Sealed []byte }
 	if err := db.Table("step_subjects").Select("sealed").Take(&row, "request_id = ?", requestID).Error; err != nil {
 		return ids, err
 	}
-	err = s.openJSON(subjectPurpose, row.Sealed, &ids)
+	err = s.Keyring.OpenJSON(subjectPurpose, row.Sealed, &ids)
 	return ids, err
 }

@@ -22,7 +22,7 @@ type credentials struct {
 
 func (s *Service) credentialsOf(system *models.System) (c credentials, err error) {
 	if system != nil && system.SealedCredentials != nil {
-		err = s.openJSON(credentialsPurpose, system.SealedCredentials, &c)
+		err = s.Keyring.OpenJSON(credentialsPurpose, system.SealedCredentials, &c)
 	}
 	return c, err
 }

@@ -9,14 +9,16 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"sync"
 
 	"golang.org/x/crypto/chacha20poly1305"
 )
 
-// ErrForged means that a sealed value was altered, or sealed for another purpose or under another secret.
-var ErrForged = errors.New("the sealed value is not authentic")
+// errForged means that a sealed value was altered, or sealed for another purpose or under another secret.
+var errForged = errors.New("the sealed value is not authentic")
 
 // Keyring gives each purpose a key of its own. A purpose is part of the stored
 // format: renaming one makes everything sealed or hashed under it unreadable.
@@ -43,6 +45,9 @@ func (k *Keyring) Derive(purpose string) []byte {
 	return key
 }
 
+// Fingerprint tells one secret from another, and gives nothing of it away.
+func (k *Keyring) Fingerprint() []byte { return k.Derive("fingerprint") }
+
 // Hash returns a keyed hash of the parts. Moving text from one part to the next changes it.
 func (k *Keyring) Hash(purpose string, parts ...string) []byte {
 	var message []byte
@@ -66,13 +71,31 @@ func (k *Keyring) Seal(purpose string, plain []byte) []byte {
 func (k *Keyring) Open(purpose string, sealed []byte) ([]byte, error) {
 	aead := k.aead(purpose)
 	if len(sealed) < aead.NonceSize() {
-		return nil, ErrForged
+		return nil, errForged
 	}
 	plain, err := aead.Open(nil, sealed[:aead.NonceSize()], sealed[aead.NonceSize():], nil)
 	if err != nil {
-		return nil, ErrForged
+		return nil, errForged
 	}
 	return plain, nil
+}
+
+// SealJSON is Seal for a value's JSON.
+func (k *Keyring) SealJSON(purpose string, value any) ([]byte, error) {
+	plain, err := json.Marshal(value)
+	if err != nil {
+		return nil, err
+	}
+	return k.Seal(purpose, plain), nil
+}
+
+// OpenJSON reverses SealJSON.
+func (k *Keyring) OpenJSON(purpose string, sealed []byte, into any) error {
+	plain, err := k.Open(purpose, sealed)
+	if err != nil {
+		return fmt.Errorf("open %s: %w", purpose, err)
+	}
+	return json.Unmarshal(plain, into)
 }
 
 // SealToken is Seal with a result that can stand in a URL.
@@ -84,7 +107,7 @@ func (k *Keyring) SealToken(purpose string, plain []byte) string {
 func (k *Keyring) OpenToken(purpose, token string) ([]byte, error) {
 	sealed, err := base64.RawURLEncoding.Strict().DecodeString(token)
 	if err != nil {
-		return nil, ErrForged
+		return nil, errForged
 	}
 	return k.Open(purpose, sealed)
 }

@@ -23,9 +23,8 @@ const (
 	backupVersion = 1
 	databaseEntry = "database.dump"
 	filesFolder   = "files/"
-	// ledgerPrefix is where package privacy keeps the erasure ledger.
-	ledgerPrefix = "ledger/"
-	copyBuffer   = 1 << 20
+
+	copyBuffer = 1 << 20
 )
 
 type backupHeader struct {

@@ -95,7 +95,7 @@ func (d *doctor) checkSecret(ctx context.Context) *keyring.Keyring {
 		d.note("secret", Failed, "the database has a secret, but this node has none: set USERDESK_SECRET to the original, or put it back in %s", source)
 	case err != nil:
 		d.note("secret", Failed, "%v\nPut the original secret back in that file, readable by this account, or set USERDESK_SECRET.", err)
-	case len(fingerprints) > 0 && !bytes.Equal(fingerprints[0], keys.Derive("fingerprint")):
+	case len(fingerprints) > 0 && !bytes.Equal(fingerprints[0], keys.Fingerprint()):
 		d.note("secret", Failed, "%v", database.ErrWrongSecret)
 	default:
 		d.note("secret", Passed, "from %s; keep a copy, as files and backups cannot be read without it", source)
@@ -144,7 +144,7 @@ func tryStorage(ctx context.Context, store *blob.Store) error {
 func (d *doctor) checkAddress() {
 	address, _ := netip.ParseAddrPort(d.settings.Listen)
 	local := address.Addr().IsLoopback() || strings.HasPrefix(d.settings.Listen, "localhost:")
-	secure := strings.HasPrefix(d.settings.BaseURL, "https://")
+	secure := d.settings.OverTLS()
 	switch {
 	case !local && !secure:
 		d.note("address", Warning, "%s is open to the network without TLS: put a TLS proxy in front, and set USERDESK_BASE_URL to its https URL", d.settings.Listen)

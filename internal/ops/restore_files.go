@@ -17,6 +17,7 @@ import (
 	"userdesk/internal/config"
 	"userdesk/internal/database"
 	"userdesk/internal/localdb"
+	"userdesk/internal/privacy"
 )
 
 // saveUnstoredLedger rescues the ledger entries that a crash or an outage left only in the database about to be dropped.
@@ -43,7 +44,7 @@ func restoreFiles(ctx context.Context, store *blob.Store, archive *zip.Reader) (
 		return 0, err
 	}
 	for _, key := range present {
-		if strings.HasPrefix(key, ledgerPrefix) {
+		if privacy.InLedger(key) {
 			continue
 		}
 		if err := store.Delete(ctx, key); err != nil {

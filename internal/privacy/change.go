@@ -47,7 +47,7 @@ func (s *Service) Cancel(ctx context.Context, caller models.Caller, id int64) (*
 
 // Refuse closes a request that has not started, on one of RefusalGrounds.
 func (s *Service) Refuse(ctx context.Context, caller models.Caller, id int64, ground, note string) (*models.Request, error) {
-	if err := cmp.Or(RefusalGrounds.check("ground", ground), checkTyped("note", "The note", note, MaxNoteLength)); err != nil {
+	if err := cmp.Or(RefusalGrounds.check("ground", ground), models.CheckTyped("note", "The note", note, maxNoteLength)); err != nil {
 		return nil, err
 	}
 	return s.change(ctx, caller, id, func(tx *database.Tx, r *models.Request) error {
@@ -122,7 +122,7 @@ func (s *Service) Extend(ctx context.Context, caller models.Caller, id int64, re
 	if strings.TrimSpace(reason) == "" {
 		return nil, models.Invalid("reason", "Say why more time is needed. The person must be told the reason.")
 	}
-	if err := checkTyped("reason", "The reason", reason, MaxNoteLength); err != nil {
+	if err := models.CheckTyped("reason", "The reason", reason, maxNoteLength); err != nil {
 		return nil, err
 	}
 	return s.change(ctx, caller, id, func(tx *database.Tx, r *models.Request) error {

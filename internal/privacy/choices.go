@@ -68,10 +68,7 @@ func (c Choices) check(field, value string) error {
 	if c.Label(value) != "" {
 		return nil
 	}
-	values := make([]string, len(c))
-	for i, choice := range c {
-		values[i] = choice.Value
-	}
+	values := pluck(c, func(choice Choice) string { return choice.Value })
 	return models.Invalid(field, "Choose the %s: one of %s.", strings.ReplaceAll(field, "_", " "), strings.Join(values, ", "))
 }
 

@@ -91,7 +91,7 @@ func (s *Service) auditUser(tx *database.Tx, caller models.Caller, user *models.
 
 // PlaceHold blocks a user's erasure, on one of HoldGrounds.
 func (s *Service) PlaceHold(ctx context.Context, caller models.Caller, user *models.User, ground, note string) error {
-	if err := cmp.Or(HoldGrounds.check("ground", ground), checkTyped("note", "The note", note, MaxNoteLength)); err != nil {
+	if err := cmp.Or(HoldGrounds.check("ground", ground), models.CheckTyped("note", "The note", note, maxNoteLength)); err != nil {
 		return err
 	}
 	return s.changeUser(ctx, caller, user, func(tx *database.Tx, user *models.User) error {

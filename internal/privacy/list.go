@@ -55,7 +55,7 @@ func (s *Service) List(ctx context.Context, workspace *models.Workspace, filter 
 		plain, _ := s.Keyring.OpenToken(purpose, cursor)
 		last, err := strconv.ParseInt(string(plain), 10, 64)
 		if err != nil {
-			return nil, "", models.Invalid("cursor", "The cursor is not one that this listing gave out. Start again from the first page.")
+			return nil, "", models.BadCursor()
 		}
 		picked = picked.Where("id < ?", last)
 	}
@@ -136,7 +136,7 @@ func (s *Service) pick(ctx context.Context, workspace *models.Workspace, filter 
 		picked = picked.Where(openedWith, sql.Named("with", filter.OpenedWith))
 	}
 	if text := strings.TrimSpace(filter.Text); text != "" {
-		if err := checkTyped("q", "The search", text, maxIdentifierLength); err != nil {
+		if err := models.CheckTyped("q", "The search", text, maxIdentifierLength); err != nil {
 			return nil, err
 		}
 		users, err := s.users.Lookup(ctx, workspace, everyReading(text))

@@ -21,8 +21,8 @@ const CodeAlreadyOpen = "already_open"
 
 // The most characters in a ticket reference and in a note or reason.
 const (
-	MaxTicketLength = 200
-	MaxNoteLength   = 2000
+	maxTicketLength = 200
+	maxNoteLength   = 2000
 )
 
 // Opening describes a new request, apart from whom it is about.
@@ -68,7 +68,7 @@ func (s *Service) Draft(caller models.Caller, o Opening) (*models.Request, error
 	if err := cmp.Or(
 		Types.check("type", string(r.Type)), Regulations.check("regulation", string(r.Regulation)),
 		Channels.checkOptional("channel", r.Channel), IdentityChecks.checkOptional("identity_check", r.IdentityCheck),
-		checkTyped("ticket", "The ticket reference", r.Ticket, MaxTicketLength), checkTyped("note", "The note", r.Note, MaxNoteLength),
+		models.CheckTyped("ticket", "The ticket reference", r.Ticket, maxTicketLength), models.CheckTyped("note", "The note", r.Note, maxNoteLength),
 	); err != nil {
 		return nil, err
 	}
@@ -96,13 +96,6 @@ var errNeedsManager = models.Errorf(models.KindForbidden, "Only a manager can er
 
 func mayHasten(caller models.Caller) bool {
 	return caller.Actor.Kind != models.ActorOperator || caller.Role.AtLeast(models.RoleManager)
-}
-
-func checkTyped(field, what, text string, limit int) error {
-	if models.CheckText(field, text, limit) != nil {
-		return models.Invalid(field, "%s must be text of at most %d characters.", what, limit)
-	}
-	return nil
 }
 
 // Open opens a request about the person whom identifier names: by sub, external id or email. It may name nobody.

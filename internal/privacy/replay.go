@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
@@ -23,6 +24,9 @@ type Replayed struct {
 	// Users is how many people the restored database had brought back.
 	Users int `json:"users_erased"`
 }
+
+// InLedger reports whether a stored file is part of the erasure ledger, which a restore must keep.
+func InLedger(key string) bool { return strings.HasPrefix(key, ledgerPrefix) }
 
 type missedFile struct {
 	key string
