@@ -19,7 +19,7 @@ func (h *Handlers) ExportLink(c *fiber.Ctx) error {
 		return err
 	}
 	// A form may lead only to the host that it came from, which need not be the base URL's.
-	return h.Redirect(c, strings.TrimPrefix(link, strings.TrimSuffix(h.Config.BaseURL, "/")), "")
+	return h.Redirect(c, strings.TrimPrefix(link, h.Config.BaseURL), "")
 }
 
 // ExportDownload serves the file that a link names.
@@ -28,7 +28,6 @@ func (h *Handlers) ExportDownload(c *fiber.Ctx) error {
 	if err != nil {
 		return err
 	}
-	c.Set(fiber.HeaderCacheControl, "no-store")
 	e := download.Export
 	return SendAttachment(c, Attachment{Name: download.FileName, ContentType: e.Format.ContentType(), Checksum: e.SHA256}, download)
 }

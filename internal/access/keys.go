@@ -29,19 +29,10 @@ func (k *Keys) List(ctx context.Context, workspace *models.Workspace) ([]models.
 	return keys, err
 }
 
-// Get returns one of a workspace's keys.
-func (k *Keys) Get(ctx context.Context, workspace *models.Workspace, id int64) (*models.APIKey, error) {
-	var key models.APIKey
-	if err := k.DB.Gorm(ctx).Take(&key, "id = ? AND workspace_id = ?", id, workspace.ID).Error; err != nil {
-		return nil, database.OrNotFound(err, "key")
-	}
-	return &key, nil
-}
-
 // Revoke ends a key for good, from the next request on every node. Doing it again changes nothing.
 func (k *Keys) Revoke(ctx context.Context, caller models.Caller, id int64) error {
-	if _, err := k.Get(ctx, caller.Workspace, id); err != nil {
-		return err
+	if err := k.DB.Gorm(ctx).Take(&models.APIKey{}, "id = ? AND workspace_id = ?", id, caller.Workspace.ID).Error; err != nil {
+		return database.OrNotFound(err, "key")
 	}
 	return k.DB.Transact(ctx, func(tx *database.Tx) error {
 		revoked := tx.Exec("UPDATE api_keys SET revoked_at = ?, verifier = NULL WHERE id = ? AND revoked_at IS NULL", k.Now(), id)

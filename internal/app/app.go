@@ -40,12 +40,12 @@ type App struct {
 	cluster *localdb.Cluster
 }
 
-// Open opens the app on the system's clock and the default logger. Its workers start with Jobs.Start.
-func Open(ctx context.Context, settings config.Config) (*App, error) {
-	return OpenWith(ctx, settings, slog.Default(), time.Now)
+// Open opens the app on the system's clock. Its workers start with Jobs.Start.
+func Open(ctx context.Context, settings config.Config, log *slog.Logger) (*App, error) {
+	return OpenWith(ctx, settings, log, time.Now)
 }
 
-// OpenWith is Open with another logger and clock.
+// OpenWith is Open with another clock.
 func OpenWith(ctx context.Context, settings config.Config, log *slog.Logger, clock func() time.Time) (*App, error) {
 	a := &App{Env: &core.Env{
 		Config: settings,

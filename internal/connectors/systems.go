@@ -21,7 +21,7 @@ type credentials struct {
 }
 
 func (s *Service) credentialsOf(system *models.System) (c credentials, err error) {
-	if system != nil && system.SealedCredentials != nil {
+	if system.SealedCredentials != nil {
 		err = s.Keyring.OpenJSON(credentialsPurpose, system.SealedCredentials, &c)
 	}
 	return c, err

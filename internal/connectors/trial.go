@@ -24,7 +24,6 @@ var nobody = Identifiers{Sub: uuid.Nil.String(), ExternalID: "-1", Email: "nobod
 
 // Trial is what a press of Test found. Nothing of it is stored.
 type Trial struct {
-	Kind models.SystemKind
 	// Failure is empty if the test passed. Detail is the database's own message, which can quote data.
 	Failure, Detail string
 	// Summary says what was done.
@@ -62,7 +61,7 @@ func (s *Service) Try(ctx context.Context, author Author, id int64, definition m
 	}
 	ctx, cancel := context.WithTimeout(ctx, trialTimeout)
 	defer cancel()
-	trial := &Trial{Kind: d.system.Kind}
+	trial := &Trial{}
 	switch d.system.Kind {
 	case models.SystemSource:
 		err = trial.previewSource(ctx, d)

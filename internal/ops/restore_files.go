@@ -81,7 +81,7 @@ func restoreFile(ctx context.Context, store *blob.Store, key string, entry *zip.
 
 // replayLedger erases again whoever the backup brought back, and takes them out of its stored files too.
 func replayLedger(ctx context.Context, settings config.Config, log *slog.Logger) (erased int, err error) {
-	a, err := app.OpenWith(ctx, settings, log, time.Now)
+	a, err := app.Open(ctx, settings, log)
 	if err != nil {
 		return 0, err
 	}
