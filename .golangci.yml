@@ -48,15 +48,16 @@ linters:
         models:
           files: ["${config-path}/models/**"]
           deny:
-            - { pkg: userdesk/internal, desc: models imports nothing of ours }
-            - { pkg: userdesk/static, desc: models imports nothing of ours }
-            - { pkg: userdesk/views, desc: models imports nothing of ours }
-            - { pkg: userdesk/handlers, desc: models imports nothing of ours }
-            - { pkg: userdesk/web, desc: models imports nothing of ours }
+            - { pkg: userdesk/, desc: models imports nothing of ours }
+        static:
+          files: ["${config-path}/static/**", "!$test"]
+          deny:
+            - { pkg: userdesk/, desc: static imports nothing of ours }
         internal:
           files: ["${config-path}/internal/**", "!${config-path}/internal/testenv/**", "!$test"]
           deny:
             - { pkg: userdesk/views, desc: internal knows nothing of pages }
+            - { pkg: userdesk/static, desc: internal knows nothing of pages }
             - { pkg: userdesk/handlers, desc: internal knows nothing of HTTP }
             - { pkg: userdesk/web, desc: internal knows nothing of HTTP }
         views:
@@ -66,10 +67,17 @@ linters:
             - { pkg: userdesk/web, desc: "handlers call views, not the reverse" }
             - { pkg: gorm.io, desc: views run no queries }
             - { pkg: github.com/jackc/pgx, desc: views run no queries }
+            - { pkg: database/sql, desc: views run no queries }
         handlers:
           files: ["${config-path}/handlers/**", "!$test"]
           deny:
             - { pkg: userdesk/web, desc: "web routes to handlers, not the reverse" }
+            - { pkg: gorm.io, desc: SQL belongs in internal }
+            - { pkg: github.com/jackc/pgx, desc: SQL belongs in internal }
+            - { pkg: database/sql, desc: SQL belongs in internal }
+        web:
+          files: ["${config-path}/web/**", "!$test"]
+          deny:
             - { pkg: gorm.io, desc: SQL belongs in internal }
             - { pkg: github.com/jackc/pgx, desc: SQL belongs in internal }
             - { pkg: database/sql, desc: SQL belongs in internal }
@@ -79,7 +87,7 @@ linters:
             - { pkg: github.com/gofiber, desc: only web and handlers know Fiber }
             - { pkg: github.com/valyala/fasthttp, desc: only web and handlers know Fiber }
         testenv:
-          files: ["${config-path}/cmd/**", "${config-path}/web/**", "${config-path}/handlers/**", "!$test"]
+          files: ["$all", "!${config-path}/internal/testenv/**", "!$test"]
           deny:
             - { pkg: userdesk/internal/testenv, desc: test helpers stay out of the binary }
     errcheck:
