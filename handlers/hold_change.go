@@ -6,15 +6,6 @@ import (
 	"userdesk/views"
 )
 
-// HoldList shows who is under a hold or a restriction.
-func (h *Handlers) HoldList(c *fiber.Ctx) error {
-	list, err := h.Privacy.Safeguards(c.UserContext(), Caller(c))
-	if err != nil {
-		return err
-	}
-	return h.Render(c, views.SafeguardsPage(list))
-}
-
 // HoldForm asks for the ground of a legal hold.
 func (h *Handlers) HoldForm(c *fiber.Ctx) error {
 	user, err := h.pathUser(c)

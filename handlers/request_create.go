@@ -66,8 +66,6 @@ func (h *Handlers) RequestCreate(c *fiber.Ctx) error {
 	}
 }
 
-func togetherPath(c *fiber.Ctx, id int64) string { return URL(c, "requests") + "?with=" + views.ID(id) }
-
 func (h *Handlers) showReview(c *fiber.Ctx, kind models.RequestType, identifiers []string, form *views.Form, refusal error) error {
 	matches, err := h.Privacy.Review(c.UserContext(), Caller(c).Workspace, kind, identifiers)
 	if err != nil {

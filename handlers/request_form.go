@@ -48,3 +48,5 @@ func (h *Handlers) RequestDates(c *fiber.Ctx) error {
 }
 
 func requestPath(c *fiber.Ctx, id int64) string { return URL(c, "requests", views.ID(id)) }
+
+func togetherPath(c *fiber.Ctx, id int64) string { return URL(c, "requests") + "?with=" + views.ID(id) }

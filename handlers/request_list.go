@@ -1,8 +1,6 @@
 package handlers
 
 import (
-	"time"
-
 	"github.com/gofiber/fiber/v2"
 
 	"userdesk/internal/privacy"
@@ -32,14 +30,4 @@ func (h *Handlers) RequestList(c *fiber.Ctx) error {
 		return err
 	}
 	return h.Render(c, views.RequestListPage(list))
-}
-
-// RequestLog sends the whole request log as CSV.
-func (h *Handlers) RequestLog(c *fiber.Ctx) error {
-	write, err := h.Privacy.ExportLog(c.UserContext(), Caller(c))
-	if err != nil {
-		return err
-	}
-	name := Caller(c).Workspace.Key + "-requests-" + h.Now().Format(time.DateOnly) + ".csv"
-	return h.StreamAttachment(c, Attachment{Name: name, ContentType: "text/csv; charset=utf-8"}, write)
 }

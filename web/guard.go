@@ -4,6 +4,7 @@ import (
 	"github.com/gofiber/fiber/v2"
 
 	"userdesk/handlers"
+	"userdesk/handlers/wire"
 	"userdesk/internal/access"
 	"userdesk/models"
 )
@@ -94,4 +95,9 @@ func (g Guard) admitMember(c *fiber.Ctx) error {
 		return models.Errorf(models.KindForbidden, "This workspace keeps bulk export to managers.")
 	}
 	return nil
+}
+
+// scoped admits a key that has any of the scopes.
+func scoped(authenticate wire.Authenticator, anyOf ...models.Scope) Guard {
+	return keyGuard(wire.Guard(authenticate, anyOf...))
 }

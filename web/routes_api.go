@@ -5,15 +5,9 @@ import (
 
 	"userdesk/handlers"
 	"userdesk/handlers/api"
-	"userdesk/handlers/wire"
 	"userdesk/internal/directory"
 	"userdesk/models"
 )
-
-// scoped admits a key that has any of the scopes.
-func scoped(authenticate wire.Authenticator, anyOf ...models.Scope) Guard {
-	return keyGuard(wire.Guard(authenticate, anyOf...))
-}
 
 func apiRoutes(t *table, h *handlers.Handlers) {
 	const v1 = api.Prefix

@@ -6,19 +6,6 @@ import (
 	"userdesk/internal/privacy"
 )
 
-// PackageCreate makes a user's access package.
-func (h *Handlers) PackageCreate(c *fiber.Ctx) error {
-	user, err := h.pathUser(c)
-	if err != nil {
-		return err
-	}
-	request, err := h.Privacy.AskForPackage(c.UserContext(), Caller(c), user)
-	if err != nil {
-		return err
-	}
-	return h.Redirect(c, requestPath(c, request.ID), "")
-}
-
 // PackageDownload sends an access package.
 func (h *Handlers) PackageDownload(c *fiber.Ctx) error { return SendPackage(c, h.Privacy) }
 

@@ -6,19 +6,6 @@ import (
 	"userdesk/views"
 )
 
-// OperatorList shows an owner everyone who can sign in.
-func (h *Handlers) OperatorList(c *fiber.Ctx) error {
-	return h.showOperators(c, views.IssuedLink{}, nil)
-}
-
-func (h *Handlers) showOperators(c *fiber.Ctx, issued views.IssuedLink, refusal error) error {
-	operators, err := h.Access.Operators(c.UserContext())
-	if err != nil {
-		return err
-	}
-	return h.show(c, refusal, views.OperatorsPage(operators, issued, Posted(c)))
-}
-
 // OperatorSetOwner names an owner, or takes that away.
 func (h *Handlers) OperatorSetOwner(c *fiber.Ctx) error {
 	owner := Posted(c).Checked("owner")
