@@ -9,13 +9,6 @@ import (
 
 const lastOwner = "This is the last owner. Make someone else an owner first."
 
-// Workspaces lists every workspace of the installation, by name.
-func (s *Service) Workspaces(ctx context.Context) ([]*models.Workspace, error) {
-	var workspaces []*models.Workspace
-	err := s.DB.Gorm(ctx).Order("lower(name), id").Find(&workspaces).Error
-	return workspaces, err
-}
-
 // Operators lists every operator of the installation by name, each with their memberships.
 func (s *Service) Operators(ctx context.Context) ([]models.Operator, error) {
 	var operators []models.Operator

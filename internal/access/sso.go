@@ -3,7 +3,6 @@ package access
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"net/http"
 	"slices"
@@ -32,12 +31,6 @@ type SSOFlow struct {
 	// Next is the page to go on to.
 	Next    string
 	Started time.Time
-}
-
-// identity is who the provider says has come.
-type identity struct {
-	key, email, name string
-	groups           []string
 }
 
 // BeginSSO returns the provider's page to send the browser to.
@@ -140,45 +133,4 @@ func (s *Service) identify(ctx context.Context, flow SSOFlow, code string) (iden
 func (s *Service) ssoFailed(ctx context.Context, step, cause string) error {
 	s.Log.WarnContext(ctx, "single sign-on failed", "step", step, "cause", cause)
 	return errSSOFailed
-}
-
-type claims map[string]json.RawMessage
-
-func (c claims) fillFrom(info *oidc.UserInfo) error {
-	var more claims
-	if err := info.Claims(&more); err != nil {
-		return err
-	}
-	// An email and its being verified must come from one source.
-	if c["email_verified"] == nil {
-		delete(c, "email")
-	}
-	for name, value := range more {
-		if c[name] == nil {
-			c[name] = value
-		}
-	}
-	return nil
-}
-
-// text is "" for a claim that is missing or no string.
-func (c claims) text(name string) (value string) {
-	_ = json.Unmarshal(c[name], &value)
-	return value
-}
-
-func (c claims) identity(key, groupsClaim string) (identity, error) {
-	email, err := checkEmail(c.text("email"))
-	if verified := string(c["email_verified"]) == "true" || c.text("email_verified") == "true"; err != nil || !verified {
-		return identity{}, models.Errorf(models.KindForbidden, "The identity provider gave no verified email for you.")
-	}
-	who := identity{key: key, email: email}
-	if name, err := checkName("name", c.text("name")); err == nil {
-		who.name = name
-	}
-	// One group may come as a plain string.
-	if json.Unmarshal(c[groupsClaim], &who.groups) != nil {
-		who.groups = []string{c.text(groupsClaim)}
-	}
-	return who, nil
 }

@@ -75,8 +75,3 @@ func (s *Service) taskIdentifiers(db *gorm.DB, step *models.Step) (free Identifi
 	free, err = withoutHeld(db, step.WorkspaceID, person)
 	return free, free != person, err
 }
-
-// RetryHeldSteps is RetryStep for each step that a legal hold has stopped. Call it when one is lifted.
-func (s *Service) RetryHeldSteps(ctx context.Context, caller models.Caller) error {
-	return s.retry(ctx, caller, gorm.Expr("cause = ?", causeHeld))
-}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"database/sql"
 	"slices"
-	"strconv"
 
 	"userdesk/internal/audit"
 	"userdesk/models"
@@ -68,12 +67,6 @@ func (s *Service) Case(ctx context.Context, workspace *models.Workspace, id int6
 func (s *Service) Steps(ctx context.Context, r *models.Request) (models.Steps, error) {
 	steps, err := s.systems.Steps(s.DB.Gorm(ctx), r.WorkspaceID, r.ID)
 	return steps[r.ID], err
-}
-
-// Assignee returns whom an event of the kind models.EventAssigned made the owner. Its Ref is 0 for nobody.
-func Assignee(e models.RequestEvent) models.Actor {
-	id, _ := strconv.ParseInt(e.Detail, 10, 64)
-	return models.Actor{Kind: models.ActorOperator, Ref: id}
 }
 
 func (c *Case) actors() []models.Actor {

@@ -3,8 +3,6 @@ package privacy
 import (
 	"cmp"
 	"context"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -140,30 +138,5 @@ func (s *Service) Extend(ctx context.Context, caller models.Caller, id int64, re
 		}
 		return s.update(tx, caller, event{models.EventExtended, dueOn.Format(time.DateOnly), reason},
 			"extended = true, due_on = @due", pgx.NamedArgs{"due": dueOn}, r.ID)
-	})
-}
-
-// owners lists the members who can own a request: agents and above.
-func (s *Service) owners(ctx context.Context, workspace *models.Workspace) (owners []models.Actor, err error) {
-	err = s.DB.Gorm(ctx).Raw(`SELECT 'operator' AS kind, id AS ref FROM memberships JOIN operators ON id = operator_id
-		WHERE workspace_id = ? AND role <> ? ORDER BY lower(coalesce(nullif(name, ''), email))`, workspace.ID, models.RoleViewer).Scan(&owners).Error
-	return owners, err
-}
-
-// Assign makes an agent or above the request's owner, or nobody if operatorID is 0.
-func (s *Service) Assign(ctx context.Context, caller models.Caller, id, operatorID int64) (*models.Request, error) {
-	owners, err := s.owners(ctx, caller.Workspace)
-	if err != nil {
-		return nil, err
-	}
-	if operatorID != 0 && !slices.Contains(owners, models.Actor{Kind: models.ActorOperator, Ref: operatorID}) {
-		return nil, models.Invalid("owner", "Choose an agent, manager or admin of this workspace.")
-	}
-	return s.change(ctx, caller, id, func(tx *database.Tx, r *models.Request) error {
-		if r.OwnerID == operatorID {
-			return nil
-		}
-		return s.update(tx, caller, event{kind: models.EventAssigned, detail: strconv.FormatInt(operatorID, 10)},
-			"owner_id = @owner", pgx.NamedArgs{"owner": operatorID}, r.ID)
 	})
 }
