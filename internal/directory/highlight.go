@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -14,7 +15,7 @@ type Span struct {
 // Highlight splits text into the pieces that a search matches and those between them.
 func Highlight(text, search string) []Span {
 	terms := searchTerms(search)
-	if len(terms) == 0 {
+	if !mayMatch(text, terms) {
 		return []Span{{Text: text}}
 	}
 	characters := []rune(text)
@@ -39,6 +40,15 @@ func Highlight(text, search string) []Span {
 	return spans
 }
 
+// mayMatch spares most text the work that is done for each character.
+func mayMatch(text string, terms []string) bool {
+	if len(terms) == 0 {
+		return false
+	}
+	folded := fold(text)
+	return slices.ContainsFunc(terms, func(term string) bool { return strings.Contains(folded, term) || dialled(term) != "" })
+}
+
 // projection is text as search sees it, with the character that each byte came from.
 type projection struct {
 	text   string
@@ -47,7 +57,7 @@ type projection struct {
 
 func project(characters []rune, change func(string) string) projection {
 	var text strings.Builder
-	var source []int
+	source := make([]int, 0, len(characters))
 	for i, character := range characters {
 		text.WriteString(change(string(character)))
 		for len(source) < text.Len() {

@@ -21,6 +21,8 @@ type run struct {
 	// rank orders the runs. Cursors hold it, so it must not change.
 	rank  int
 	where string
+	// notExact must hold too. It leaves out the exact matches, which are a run of their own.
+	notExact string
 	// key is empty where the tie-breaker alone orders the run.
 	key sortKey
 	// indexed is set if an index gives the run's order.
@@ -61,7 +63,7 @@ func (p *plan) setOrder(caller models.Caller, q Query) error {
 	if q.Text != "" {
 		exact := p.matchExactly(q.Text)
 		for i := range p.order.runs {
-			p.order.runs[i].where = allOf(p.order.runs[i].where, not(exact))
+			p.order.runs[i].notExact = not(exact)
 		}
 		p.order.runs = append([]run{{rank: rankExact, where: exact}}, p.order.runs...)
 	}

@@ -74,6 +74,8 @@ type plan struct {
 	scope, match string
 	filters      []string
 	order        order
+	// looselyIndexed is set if the search index offers about as many users who do not match as users who do.
+	looselyIndexed bool
 	// everyone is set if nothing but restrictions narrows the workspace down.
 	everyone bool
 }

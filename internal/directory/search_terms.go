@@ -93,7 +93,8 @@ func (p *plan) matchText(text string) string {
 func (p *plan) matchWord(term string) string {
 	before := "%\n%"
 	if startsWord(term) {
-		before += " "
+		// To the index a word also starts after a dot or a hyphen.
+		before, p.looselyIndexed = before+" ", true
 	}
 	condition := "u.search_text LIKE " + p.bind(before+likeEscaper.Replace(term)+"%")
 	if !isASCII(term) {

@@ -67,9 +67,12 @@ func TestExactMatchComesFirst(t *testing.T) {
 func TestMatchesBeyondTheFirstWalkAreFound(t *testing.T) {
 	t.Parallel()
 	a := testenv.New(t)
-	var records, want []string
+	var records, want, dense []string
 	for i := range 2600 {
 		name := "Other"
+		if i%10 == 5 {
+			name, dense = "Dense", append(dense, fmt.Sprint(i))
+		}
 		if i%100 == 0 {
 			name, want = "Sparse", append(want, fmt.Sprint(i))
 		}
@@ -83,6 +86,10 @@ func TestMatchesBeyondTheFirstWalkAreFound(t *testing.T) {
 	testenv.OK(t, err)
 	testenv.Equal(t, externalIDs(page.Users), want[:24])
 	testenv.Equal(t, find(t, a, directory.Query{Text: "latest"}), []string{"2599"})
+	// So few are missing after the first walk that a second goes on from its last hit.
+	page, err = a.Users.List(t.Context(), a.Caller, directory.Query{Text: "dense"}, "", 205)
+	testenv.OK(t, err)
+	testenv.Equal(t, externalIDs(page.Users), dense[:205])
 
 	count, more, err := a.Users.CountUpTo(t.Context(), a.Caller, directory.Query{Text: "other"}, 100)
 	testenv.OK(t, err)

@@ -4,7 +4,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"userdesk/models"
 )
@@ -94,16 +93,20 @@ func (m *Mask) Text(text string) string {
 	if strings.ContainsAny(text, "@%") {
 		text = emailPattern.ReplaceAllStringFunc(text, m.whole)
 	}
-	if !strings.ContainsFunc(text, unicode.IsDigit) {
+	if !strings.Contains(text, "+") && !m.hasOwnPhone(text) {
 		return text
 	}
 	return phonePattern.ReplaceAllStringFunc(text, func(number string) string {
-		digits := Digits(number)
-		if number[0] == '+' || slices.ContainsFunc(m.phones, func(own string) bool { return strings.Contains(digits, own) }) {
+		if number[0] == '+' || m.hasOwnPhone(number) {
 			return m.whole(number)
 		}
 		return number
 	})
+}
+
+func (m *Mask) hasOwnPhone(text string) bool {
+	digits := Digits(text)
+	return slices.ContainsFunc(m.phones, func(own string) bool { return strings.Contains(digits, own) })
 }
 
 // whole masks a value that is a contact detail, leaving just enough to check against a ticket.
