@@ -2,6 +2,7 @@ package directory
 
 import (
 	"context"
+	"time"
 
 	"userdesk/internal/database"
 )
@@ -9,14 +10,31 @@ import (
 // Only the columns that the planner chooses an index by. Autovacuum sees to the others.
 const analyze = "ANALYZE (SKIP_LOCKED) users (workspace_id, id, sub, created_at, updated_at, search_text, email_key, name_key, external_id, restricted_at), grants (user_id)"
 
-// Bulk runs a long series of writes, which tells wrote how many users each one changed. The planner
-// hears of the growth at each tenfold step, and when Bulk returns the users are quick to search.
+// New entries wait in a list until they are merged into the search index. Merging is much cheaper
+// in large lots, but every search reads the whole list. So bulk writes let it grow only while nobody searches.
+const (
+	longPendingList  = "SET LOCAL gin_pending_list_limit = '48MB'; SET LOCAL work_mem = '64MB'"
+	shortPendingList = "SET LOCAL gin_pending_list_limit = '2MB'"
+	// searchersGone is how long the index must go unread for that.
+	searchersGone = 10 * time.Second
+)
+
+// Bulk runs a long series of writes, which after each one's commit tells wrote how many users it changed. They give
+// way to searches. The planner hears of the growth at each tenfold step, and when Bulk returns the users are quick to search.
 func (s *Service) Bulk(ctx context.Context, write func(wrote func(changed int)) error) error {
+	defer s.pendingList.Store(nil)
+	var pace pacer
 	total, next := 0, 2*MaxBatch
 	err := write(func(changed int) {
 		if total += changed; total >= next {
 			next = 10 * total
 			s.settle(ctx, total)
+		}
+		s.giveWay(ctx, &pace)
+		if time.Since(pace.searchedAt) < searchersGone {
+			s.pendingList.Store(new(shortPendingList))
+		} else {
+			s.pendingList.Store(new(longPendingList))
 		}
 	})
 	if total >= MaxBatch {

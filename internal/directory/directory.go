@@ -2,6 +2,7 @@
 package directory
 
 import (
+	"sync/atomic"
 	"time"
 
 	lru "github.com/hashicorp/golang-lru/v2"
@@ -16,6 +17,8 @@ import (
 type Service struct {
 	*core.Env
 	bookmarks *lru.Cache[string, bookmark]
+	// pendingList is the statement that this process's writes start with, while one of them is in bulk.
+	pendingList atomic.Pointer[string]
 }
 
 // New returns the service, with its sweep registered.

@@ -2,11 +2,11 @@ package directory
 
 import (
 	"encoding/binary"
+	"encoding/hex"
 	"strings"
 	"time"
 	"unsafe"
 
-	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
 	"userdesk/internal/fields"
@@ -25,6 +25,8 @@ type rowReader struct {
 	columns  string
 	formats  pgx.QueryResultFormats
 	decoders []func(*models.User, []byte)
+	// subAt is the column of the sub, or 0. It comes as 16 bytes, and is spelled out before it is decoded.
+	subAt int
 }
 
 func newRowReader(needs fields.Set) *rowReader {
@@ -36,6 +38,9 @@ func newRowReader(needs fields.Set) *rowReader {
 	add("u.id", pgx.BinaryFormatCode, func(u *models.User, raw []byte) { u.ID = int64Of(raw) })
 	for _, f := range fields.Standard {
 		if needs.Has(f) {
+			if f == fields.Sub {
+				r.subAt = len(columns)
+			}
 			add(selectField(f), formatOf(f), decoderOf(f))
 		}
 	}
@@ -65,9 +70,6 @@ func formatOf(f *fields.Field) int16 {
 }
 
 func decoderOf(f *fields.Field) func(*models.User, []byte) {
-	if f == fields.Sub {
-		return func(u *models.User, raw []byte) { u.Sub = uuid.UUID(raw).String() }
-	}
 	switch f.Type {
 	case fields.TypeBool:
 		return func(u *models.User, raw []byte) { *f.Bool(u) = raw[0] != 0 }
@@ -86,24 +88,45 @@ func decoderOf(f *fields.Field) func(*models.User, []byte) {
 	}
 }
 
-// borrow fills u with text that points into raw, and reuses u's lists.
-func (r *rowReader) borrow(u *models.User, raw [][]byte) {
+// borrow fills u with text that points into raw and sub, and reuses u's lists.
+func (r *rowReader) borrow(u *models.User, raw [][]byte, sub *uuidText) {
 	for i, decode := range r.decoders {
-		decode(u, raw[i])
+		decode(u, r.valueAt(raw, i, sub))
 	}
+}
+
+func (r *rowReader) valueAt(raw [][]byte, column int, sub *uuidText) []byte {
+	if column == r.subAt && column > 0 {
+		return sub.spell(raw[column])
+	}
+	return raw[column]
+}
+
+// uuidText is room to spell a UUID in. The uuid package would allocate for each.
+type uuidText [36]byte
+
+func (t *uuidText) spell(id []byte) []byte {
+	hex.Encode(t[:], id[:4])
+	hex.Encode(t[9:], id[4:6])
+	hex.Encode(t[14:], id[6:8])
+	hex.Encode(t[19:], id[8:10])
+	hex.Encode(t[24:], id[10:])
+	t[8], t[13], t[18], t[23] = '-', '-', '-', '-'
+	return t[:]
 }
 
 // keep returns a user that outlives the row.
 func (r *rowReader) keep(row pgx.CollectableRow) (*models.User, error) {
-	raw, size := row.RawValues(), 0
+	var sub uuidText
+	raw, size := row.RawValues(), len(sub)
 	for _, value := range raw {
 		size += len(value)
 	}
 	u, kept := &models.User{}, make([]byte, 0, size)
 	for i, decode := range r.decoders {
-		if raw[i] != nil {
-			kept = append(kept, raw[i]...)
-			decode(u, kept[len(kept)-len(raw[i]):len(kept):len(kept)])
+		if value := r.valueAt(raw, i, &sub); value != nil {
+			kept = append(kept, value...)
+			decode(u, kept[len(kept)-len(value):len(kept):len(kept)])
 		}
 	}
 	return u, nil

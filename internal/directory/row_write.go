@@ -86,10 +86,8 @@ func (b *batch) store(ctx context.Context, conn *pgx.Conn) error {
 			updated = append(updated, d)
 		}
 	}
-	// New entries wait in a list until they are merged into the search index. Merging is much cheaper in large lots,
-	// but every search reads the whole list, so only a full batch, which is taken to be one of many, lets it grow.
-	if len(b.patches) == MaxBatch {
-		if _, err := conn.Exec(ctx, "SET LOCAL gin_pending_list_limit = '16MB'"); err != nil {
+	if setting := b.pendingList.Load(); setting != nil {
+		if _, err := conn.Exec(ctx, *setting); err != nil {
 			return err
 		}
 	}
