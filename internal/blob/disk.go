@@ -12,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"userdesk/internal/writeback"
 )
 
 // draftMark cannot occur in a key. A draft lies beside its target, as NAME~RANDOM.
@@ -31,7 +33,7 @@ func (d disk) create(_ context.Context, key string) (draft, error) {
 		var file *os.File
 		if err = os.MkdirAll(dir, 0o700); err == nil {
 			if file, err = os.CreateTemp(dir, name+draftMark+"*"); err == nil {
-				return &diskDraft{File: file, disk: d, target: target}, nil
+				return &diskDraft{File: writeback.File{File: file}, disk: d, target: target}, nil
 			}
 		}
 		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrExist) {
@@ -133,7 +135,7 @@ func (d disk) removeDrafts(ctx context.Context, prefix string, stale func(time.T
 }
 
 type diskDraft struct {
-	*os.File
+	writeback.File
 	disk   disk
 	target string
 }

@@ -9,10 +9,10 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"userdesk/internal/database"
 	"userdesk/internal/jobs"
+	"userdesk/internal/writeback"
 	"userdesk/models"
 )
 
@@ -68,7 +68,7 @@ func (a *attempt) runHere(ctx context.Context, caller models.Caller, waiting fun
 			waiting()
 			waiting = nil
 		}
-		if err := pause(ctx); err != nil {
+		if err := jobs.Pause(ctx, watchEvery); err != nil {
 			return err
 		}
 	}
@@ -89,15 +89,6 @@ func (a *attempt) runInTurn(ctx context.Context, caller models.Caller) error {
 	return err
 }
 
-func pause(ctx context.Context) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(watchEvery):
-		return nil
-	}
-}
-
 // folder is a shelf of plain files, on the same file system as the command's output.
 type folder string
 
@@ -107,7 +98,7 @@ func (f folder) path(key string) string {
 
 func (f folder) create(_ context.Context, key string) (draft, error) {
 	file, err := os.OpenFile(f.path(key), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	return plainDraft{file}, withoutPath(err)
+	return plainDraft{&writeback.File{File: file}}, withoutPath(err)
 }
 
 func (f folder) open(_ context.Context, key string) (source, error) {
@@ -119,7 +110,7 @@ func (f folder) remove(_ context.Context, file *exportFile) error {
 	return errors.Join(os.Remove(f.path(file.data())), os.Remove(f.path(file.index())))
 }
 
-type plainDraft struct{ file *os.File }
+type plainDraft struct{ file *writeback.File }
 
 func (d plainDraft) Write(p []byte) (int, error) {
 	n, err := d.file.Write(p)

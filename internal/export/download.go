@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"gorm.io/gorm/clause"
@@ -69,7 +68,7 @@ func (s *Service) Link(caller models.Caller, e *models.Export, options LinkOptio
 		Link: rand.Text(), WorkspaceID: e.WorkspaceID, ExportID: e.ID, SHA256: e.SHA256,
 		Actor: caller.Actor, FileName: cmp.Or(options.FileName, name), ExpiresAt: s.Now().Add(LinkLifetime),
 	})
-	return strings.TrimSuffix(s.Config.BaseURL, "/") + "/downloads/" + s.Keyring.SealToken(linkPurpose, sealed), err
+	return s.Config.BaseURL + "/downloads/" + s.Keyring.SealToken(linkPurpose, sealed), err
 }
 
 // Download is an open export file. Reading fails once the file is withdrawn, or where it is damaged.

@@ -13,6 +13,14 @@ import (
 
 const byteOrderMark = "\uFEFF"
 
+// startsPlainly marks the first bytes with which a cell is no formula, and does not look like syntax.
+var startsPlainly = func() (marks [256]bool) {
+	for c := range rune(utf8.RuneSelf) {
+		marks[c] = unicode.IsLetter(c) || unicode.IsDigit(c)
+	}
+	return marks
+}()
+
 // csvEncoder quotes as encoding/csv does, but never changes a line end inside a cell.
 type csvEncoder struct {
 	row       *fields.Row
@@ -23,6 +31,8 @@ type csvEncoder struct {
 	// special marks the bytes that make a cell need quotes.
 	special [256]bool
 	cell    []byte
+	// lastWasPlain means that the last row had no such byte, so the next is unlikely to.
+	lastWasPlain bool
 }
 
 func newCSVEncoder(row *fields.Row, headers []string, layout models.ExportLayout) *csvEncoder {
@@ -42,7 +52,7 @@ func (e *csvEncoder) appendHeader(buf []byte) []byte {
 	}
 	line := len(buf)
 	for _, header := range e.headers {
-		buf = append(e.finishCell(append(buf, header...), len(buf), fields.ValueText), e.separator)
+		buf = append(e.finishCell(append(buf, header...), len(buf), fields.ValueText, true), e.separator)
 	}
 	return e.endLine(buf, line)
 }
@@ -50,15 +60,35 @@ func (e *csvEncoder) appendHeader(buf []byte) []byte {
 func (e *csvEncoder) appendRow(buf []byte, u *models.User) ([]byte, error) {
 	e.row.Load(u)
 	line := len(buf)
+	// One look at a whole line is several times quicker than one at each cell.
+	if e.lastWasPlain {
+		if buf = e.appendCells(buf, false); e.isPlain(buf[line:]) {
+			return e.endLine(buf, line), nil
+		}
+	}
+	buf = e.appendCells(buf[:line], true)
+	e.lastWasPlain = e.isPlain(buf[line:])
+	return e.endLine(buf, line), nil
+}
+
+// appendCells puts a separator after each cell. Unless inspect is set, it assumes that none has a special byte.
+func (e *csvEncoder) appendCells(buf []byte, inspect bool) []byte {
 	for i := range e.headers {
 		start := len(buf)
 		var kind fields.ValueKind
-		if buf, kind = e.row.Append(buf, i); kind == fields.ValueText || kind == fields.ValueJSON {
-			buf = e.finishCell(buf, start, kind)
+		buf, kind = e.row.Append(buf, i)
+		if (kind == fields.ValueText || kind == fields.ValueJSON) && (inspect || len(buf) > start && !startsPlainly[buf[start]]) {
+			buf = e.finishCell(buf, start, kind, inspect)
 		}
 		buf = append(buf, e.separator)
 	}
-	return e.endLine(buf, line), nil
+	return buf
+}
+
+// isPlain reports whether the only special bytes of a line are the separators after its cells.
+func (e *csvEncoder) isPlain(line []byte) bool {
+	return bytes.Count(line, []byte{e.separator}) == len(e.headers) &&
+		bytes.IndexByte(line, '"') < 0 && bytes.IndexByte(line, '\r') < 0 && bytes.IndexByte(line, '\n') < 0
 }
 
 // endLine replaces the last separator.
@@ -73,13 +103,13 @@ func (e *csvEncoder) endLine(buf []byte, line int) []byte {
 }
 
 // finishCell guards and quotes the cell that buf has from start. Most need neither, and stay where they are.
-func (e *csvEncoder) finishCell(buf []byte, start int, kind fields.ValueKind) []byte {
+func (e *csvEncoder) finishCell(buf []byte, start int, kind fields.ValueKind, inspect bool) []byte {
 	cell := buf[start:]
 	if len(cell) == 0 {
 		return buf
 	}
 	guard := e.guarded && kind == fields.ValueText && sheet.NeedsGuard(cell) && (e.forExcel || !sheet.IsSignedNumber(cell))
-	quote := e.hasSpecial(cell) || !guard && looksLikeSyntax(cell)
+	quote := inspect && e.hasSpecial(cell) || !guard && looksLikeSyntax(cell)
 	if !guard && !quote {
 		return buf
 	}

@@ -38,7 +38,7 @@ func (s *Service) Yield(ctx context.Context, workspace *models.Workspace) error 
 		}
 		// There may be no worker. A failure is the export's to report, and must not stop the erasure.
 		_ = s.Purge(ctx, workspace)
-		if err := pause(ctx); err != nil {
+		if err := jobs.Pause(ctx, watchEvery); err != nil {
 			return err
 		}
 	}

@@ -22,6 +22,8 @@ type rowColumn struct {
 	*Selector
 	// member is where Load puts the custom field that the pointer starts with. It is nil for other pointers.
 	member *models.JSON
+	// text is set if the pointer names a text field, as most do. That spares them the Selector's many cases.
+	text func(*models.User) *string
 }
 
 type rowHolder struct {
@@ -41,6 +43,9 @@ func NewRow(pointers []string, now time.Time) (*Row, error) {
 			return nil, err
 		}
 		column := rowColumn{Selector: selector}
+		if selector.field != nil && len(selector.path) == 0 {
+			column.text = selector.field.Text
+		}
 		if named := members[selector.field]; named != nil && len(selector.path) > 0 {
 			if named[selector.path[0]] == nil {
 				named[selector.path[0]] = new(models.JSON)
@@ -77,6 +82,12 @@ func (r *Row) Load(u *models.User) {
 // Append is Selector.Append for the pointer at that position.
 func (r *Row) Append(buf []byte, position int) ([]byte, ValueKind) {
 	column := &r.columns[position]
+	if column.text != nil {
+		if text := *column.text(r.user); text != "" {
+			return append(buf, text...), ValueText
+		}
+		return buf, ValueNone
+	}
 	if column.member != nil {
 		return appendValue(buf, descend(*column.member, column.path[1:]))
 	}
