@@ -2,6 +2,7 @@
 package audit
 
 import (
+	"encoding/json"
 	"time"
 
 	"gorm.io/gorm"
@@ -40,17 +41,18 @@ func (l *Log) Record(db *gorm.DB, caller models.Caller, events ...Event) error {
 	if len(events) == 0 {
 		return nil
 	}
-	entries := make([]models.AuditEntry, len(events))
-	for i, event := range events {
-		entries[i] = models.AuditEntry{
-			At: l.now(), Actor: caller.Actor, Action: event.Action,
-			SubjectKind: event.Subject, SubjectID: event.SubjectID, Count: event.Count, Detail: event.Detail,
-		}
-		if caller.Workspace != nil {
-			entries[i].WorkspaceID = &caller.Workspace.ID
-		}
+	var workspaceID *int64
+	if caller.Workspace != nil {
+		workspaceID = &caller.Workspace.ID
 	}
-	return db.CreateInBatches(entries, 1000).Error
+	// One value for them all, as an erasure may bring ten thousand.
+	encoded, err := json.Marshal(events)
+	if err != nil {
+		return err
+	}
+	return db.Exec(`INSERT INTO audit_entries (workspace_id, at, actor_kind, actor_ref, action, subject_kind, subject_id, count, detail)
+		SELECT ?, ?, ?, ?, e.* FROM json_to_recordset(?) e ("Action" text, "Subject" text, "SubjectID" bigint, "Count" bigint, "Detail" text)`,
+		workspaceID, l.now(), caller.Actor.Kind, caller.Actor.Ref, string(encoded)).Error
 }
 
 // Tally is Record for what scripts do all day: like events of one caller in one hour share an entry, and their counts add up.

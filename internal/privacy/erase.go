@@ -2,6 +2,7 @@ package privacy
 
 import (
 	"encoding/json"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -11,6 +12,10 @@ import (
 	"userdesk/internal/export"
 	"userdesk/models"
 )
+
+// findingsAtOnce bounds memory: findings and receipts list every export that
+// held the person, and the driver copies a statement's values several times over.
+const findingsAtOnce = 500
 
 // erasure is one request on its way through the erasing transaction.
 type erasure struct {
@@ -148,6 +153,15 @@ func (s *Service) suppress(tx *database.Tx, workspace *models.Workspace, erasure
 func (e *erasure) requestID() int64 { return e.request.ID }
 
 func (s *Service) markErased(tx *database.Tx, workspace *models.Workspace, erasures []*erasure) error {
+	for some := range slices.Chunk(erasures, findingsAtOnce) {
+		if err := s.storeFindings(tx, some); err != nil {
+			return err
+		}
+	}
+	return s.audit(tx, models.SystemCaller(workspace), models.EventErased, "", pluck(erasures, (*erasure).requestID)...)
+}
+
+func (s *Service) storeFindings(tx *database.Tx, erasures []*erasure) error {
 	ids, findings := pluck(erasures, (*erasure).requestID), make([]string, len(erasures))
 	for i, e := range erasures {
 		encoded, err := json.Marshal(e.findings)
@@ -156,14 +170,10 @@ func (s *Service) markErased(tx *database.Tx, workspace *models.Workspace, erasu
 		}
 		findings[i] = string(encoded)
 	}
-	err := execute(tx, pgx.NamedArgs{
+	return execute(tx, pgx.NamedArgs{
 		"ids": ids, "findings": findings, "users": pluck(erasures, func(e *erasure) int64 { return e.person.ID }),
 		"steps": pluck(erasures, func(e *erasure) stepsState { return e.steps }), "now": s.Now(),
 	}, `UPDATE requests SET status = 'running', erased_at = @now, updated_at = @now, erased = done.findings::json, user_id = done.user_id,
 			steps = done.steps, closed_at = NULL, ground = '', cause = '', attempts = 0, retry_at = NULL, `+blanked+`
 		FROM unnest(@ids::bigint[], @findings::text[], @users::bigint[], @steps::text[]) done (id, findings, user_id, steps) WHERE requests.id = done.id`, blankNotes)
-	if err != nil {
-		return err
-	}
-	return s.audit(tx, models.SystemCaller(workspace), models.EventErased, "", ids...)
 }

@@ -31,13 +31,19 @@ func (s *Service) finish(ctx context.Context, workspace *models.Workspace, ids [
 	if err != nil {
 		return s.setBack(ctx, workspace, ids, err)
 	}
-	return s.isolating(ctx, workspace, idsOf(settled), func(tx *database.Tx, ids []int64) error {
-		ended, err := s.passSteps(tx, workspace, ids)
-		if err != nil || len(ended) == 0 {
+	for some := range slices.Chunk(idsOf(settled), findingsAtOnce) {
+		err := s.isolating(ctx, workspace, some, func(tx *database.Tx, ids []int64) error {
+			ended, err := s.passSteps(tx, workspace, ids)
+			if err != nil || len(ended) == 0 {
+				return err
+			}
+			return s.complete(tx, workspace, ended)
+		})
+		if err != nil {
 			return err
 		}
-		return s.complete(tx, workspace, ended)
-	})
+	}
+	return nil
 }
 
 // settle does the erasures' work in storage, and returns those whose person no export or import holds any more.
@@ -147,22 +153,13 @@ func (s *Service) complete(tx *database.Tx, workspace *models.Workspace, ids []i
 	return s.markCompleted(tx, workspace, now, done...)
 }
 
-// storeReceipts signs and sends a few at a time, as the driver copies a statement's values several times over.
 func (s *Service) storeReceipts(tx *database.Tx, ids []int64, receipts []*Receipt) error {
-	const atOnce = 500
-	for first := 0; first < len(ids); first += atOnce {
-		end := min(first+atOnce, len(ids))
-		documents, err := s.signAll(receipts[first:end])
-		if err != nil {
-			return err
-		}
-		err = execute(tx, pgx.NamedArgs{"ids": ids[first:end], "documents": documents},
-			"INSERT INTO receipts (request_id, document) SELECT * FROM unnest(@ids::bigint[], @documents::text[])")
-		if err != nil {
-			return err
-		}
+	documents, err := s.signAll(receipts)
+	if err != nil {
+		return err
 	}
-	return nil
+	return execute(tx, pgx.NamedArgs{"ids": ids, "documents": documents},
+		"INSERT INTO receipts (request_id, document) SELECT * FROM unnest(@ids::bigint[], @documents::text[])")
 }
 
 func (s *Service) markCompleted(tx *database.Tx, workspace *models.Workspace, at time.Time, ids ...int64) error {

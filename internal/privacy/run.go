@@ -24,10 +24,8 @@ func (s *Service) Run(ctx context.Context, workspace *models.Workspace, id int64
 			return r, s.systems.RunDue(ctx, workspace)
 		}
 		if round > 0 {
-			select {
-			case <-ctx.Done():
-				return nil, ctx.Err()
-			case <-time.After(pause):
+			if err := jobs.Pause(ctx, pause); err != nil {
+				return nil, err
 			}
 		}
 		if r.Type == models.RequestErasure {
