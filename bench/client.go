@@ -45,7 +45,10 @@ func (r *rig) connect(ctx context.Context) error {
 			return err
 		}
 	}
-	_, err := r.userdeskWith(ctx, strings.NewReader(password), "operator", "create", email, "--workspace", workspace, "--role", "admin", "--password-stdin")
+	operators, err := r.number(ctx, "SELECT count(*) FROM operators")
+	if err == nil && operators == 0 {
+		_, err = r.userdeskWith(ctx, strings.NewReader(password), "operator", "create", email, "--workspace", workspace, "--role", "admin", "--password-stdin")
+	}
 	if err != nil {
 		return err
 	}

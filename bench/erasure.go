@@ -62,7 +62,7 @@ func (r *rig) measureErasure(ctx context.Context) error {
 	}
 	// The stricter of the two ways to read the target: the export counts once, not twenty times.
 	reportRatio("10,000 erasures with a full export stored, against 20 plain `DELETE`s of those rows plus one export", took, 20*plainDelete+export, 1)
-	fmt.Printf("| peak memory: the server, through those erasures | %d MiB | | | | |\n", peakMemory(r.server.Process.Pid)>>20)
+	reportPeak("the server, through those erasures", peakMemory(r.server.Process.Pid))
 	return r.deleteExports(ctx)
 }
 

@@ -17,7 +17,7 @@ import (
 )
 
 // exportRuns is how many times each export and its baseline are run, for the median.
-const exportRuns = 3
+const exportRuns = 5
 
 var twelveFields = []string{
 	"/sub", "/external_id", "/email", "/email_verified", "/phone_number", "/name",
@@ -49,7 +49,7 @@ func (r *rig) measureExports(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	reportRatio("CSV export of 12 fields by the command to a file, against `COPY`", csv.took, copyCSV, 1)
+	r.reportExport("CSV export of 12 fields by the command to a file", "`COPY`", csv.took, copyCSV, 1)
 
 	copyJSON, err := r.copyOut(ctx, "COPY (SELECT row_to_json(u) FROM users u) TO STDOUT")
 	if err != nil {
@@ -59,7 +59,7 @@ func (r *rig) measureExports(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	reportRatio("full NDJSON export with grants, against `COPY` of `row_to_json`", ndjson.took, copyJSON, 0.6)
+	r.reportExport("full NDJSON export with grants", "`COPY` of `row_to_json`", ndjson.took, copyJSON, 0.6)
 
 	xlsx, err := r.exportToFile(ctx, 1, subsInXLSX, "--format=xlsx", picked)
 	if err != nil {
@@ -72,17 +72,28 @@ func (r *rig) measureExports(ctx context.Context) error {
 	return nil
 }
 
-// runs is fewer where one run takes minutes.
+// reportExport compares with the baseline at a million users, and past that with the same export at a million.
+func (r *rig) reportExport(work, against string, took, baseline time.Duration, most float64) {
+	if !r.grown() {
+		reportRatio(work+", against "+against, took, baseline, most)
+	}
+	r.compareGrowth(work, took, r.present)
+}
+
+// runs is fewer where one run takes long.
 func (r *rig) runs(wanted int) int {
-	if r.present > 2*usersPerFile {
+	if r.grown() {
 		return 1
 	}
 	return wanted
 }
 
-// copyOut throws the rows away, which if anything favours the baseline.
+// copyOut throws the rows away, which if anything favours the baseline. It is not needed past a million users.
 func (r *rig) copyOut(ctx context.Context, statement string) (time.Duration, error) {
-	return median(r.runs(exportRuns), func() error {
+	if r.grown() {
+		return 0, nil
+	}
+	return median(exportRuns, func() error {
 		_, err := r.db.PgConn().CopyTo(ctx, io.Discard, statement)
 		return err
 	})
@@ -122,7 +133,7 @@ func (r *rig) measureStoredCSV(ctx context.Context, baseline time.Duration) erro
 		if err != nil {
 			return err
 		}
-		reportRatio("CSV export of 12 fields, encrypted and stored, "+order.name+", against `COPY`", took, baseline, 1)
+		r.reportExport("CSV export of 12 fields, encrypted and stored, "+order.name, "`COPY`", took, baseline, 1)
 	}
 	if err := r.checkDownload(ctx, stored, subsInCSV, r.present); err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"time"
 
@@ -13,12 +14,8 @@ import (
 	"userdesk/internal/fields"
 )
 
-const (
-	// usersPerFile keeps each file under the import limit.
-	usersPerFile = 1_000_000
-	// oldestNickname is given only to the oldest users, about one in two hundred.
-	oldestNickname = "Pioneer"
-)
+// oldestNickname is given only to the oldest users, about one in two hundred.
+const oldestNickname = "Pioneer"
 
 var people = demo.People{Until: demo.Fixed.Until, MailSuffix: ".com"}
 
@@ -55,12 +52,12 @@ func (r *rig) importFile(ctx context.Context, path, outcome string, count int) (
 	return result, nil
 }
 
+// measureImport brings at most a million users to a file, which keeps it under the import limit.
 func (r *rig) measureImport(ctx context.Context) error {
-	var first ran
-	var total time.Duration
-	var peak int64
-	for r.present < r.users {
-		count := min(usersPerFile, r.users-r.present)
+	var last, all ran
+	added := r.users - r.present
+	for present := r.present; present < r.users; {
+		count := min(million, r.users-present)
 		// Past every number so far, as an earlier run in this folder may have erased some.
 		next, err := r.number(ctx, "SELECT coalesce(max(id), 0) FROM users")
 		if err != nil {
@@ -70,27 +67,23 @@ func (r *rig) measureImport(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		result, err := r.importFile(ctx, path, "created", count)
-		if err != nil {
-			return err
-		}
-		if r.present == 0 {
-			first = result
-			err = r.compareImport(ctx, path, count, result)
-		} else {
-			reportTime(fmt.Sprintf("import of %d more users, after %d", count, r.present), result.took)
-			peak = max(peak, result.peak)
+		if last, err = r.importFile(ctx, path, "created", count); err == nil && present == 0 {
+			err = r.compareImport(ctx, path, count, last)
 		}
 		if err := errors.Join(err, os.Remove(path)); err != nil {
 			return err
 		}
-		r.present, total = r.present+count, total+result.took
+		log.Printf("imported %d users after %d in %s", count, present, rounded(last.took))
+		present, all.took, all.peak = present+count, all.took+last.took, max(all.peak, last.peak)
+		if present == r.users && r.grown() {
+			r.reportGrowth("import, the last file", "import", last.took, count)
+		}
 	}
-	if peak > 0 {
-		reportMemory("those further imports", peak)
+	if added > 0 {
+		r.compareGrowth("import", all.took, added)
 	}
-	if first.took > 0 && r.users > usersPerFile {
-		reportRatio("import of a million, on average, against the first million", total*usersPerFile/time.Duration(r.users), first.took, 1.5)
+	if added > 0 && r.grown() {
+		reportMemory("import", all.peak)
 	}
 	return nil
 }
@@ -99,7 +92,6 @@ func (r *rig) compareImport(ctx context.Context, path string, count int, result 
 	if err := r.settle(ctx); err != nil {
 		return err
 	}
-	r.present = 0
 	baseline, err := r.copyIntoTwin(ctx)
 	if err != nil {
 		return err

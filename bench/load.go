@@ -22,7 +22,7 @@ const (
 )
 
 func (r *rig) measureLoad(ctx context.Context) error {
-	path, err := r.writePeople(100*usersPerFile+r.present, min(loadImport, r.users))
+	path, err := r.writePeople(100*million+r.present, min(loadImport, r.users))
 	if err != nil {
 		return err
 	}

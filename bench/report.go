@@ -23,6 +23,15 @@ func reportTime(work string, measured time.Duration) {
 	fmt.Printf("| %s | %s | | | | |\n", work, rounded(measured))
 }
 
+func reportUnder(work string, measured, limit time.Duration) {
+	fmt.Printf("| %s | %s | | | under %d ms | %s |\n", work, rounded(measured), limit.Milliseconds(), verdict(measured < limit))
+}
+
+// reportPeak is for memory that has no target.
+func reportPeak(work string, peak int64) {
+	fmt.Printf("| peak memory: %s | %d MiB | | | | |\n", work, peak>>20)
+}
+
 func reportMemory(work string, peak int64) {
 	fmt.Printf("| peak memory: %s | %d MiB | | | under %d MiB | %s |\n", work, peak>>20, memoryTarget>>20, verdict(peak < memoryTarget))
 }

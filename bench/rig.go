@@ -27,10 +27,12 @@ const workspace = "bench"
 // rig is a running server on a private cluster, and the ways to reach both.
 type rig struct {
 	binary, dir string
-	users       int
+	// users is how many the present steps are measured at.
+	users int
 
 	// present is how many users there were when the step began.
 	present int
+	perRow  perRow
 
 	cluster *localdb.Cluster
 	db      *pgx.Conn
@@ -49,6 +51,10 @@ func (r *rig) open(ctx context.Context) (err error) {
 	if _, err := r.userdesk(ctx, "migrate"); err != nil {
 		return err
 	}
+	if err := r.loadPerRow(); err != nil {
+		return err
+	}
+	r.cleanUp = append(r.cleanUp, r.savePerRow)
 	if r.cluster, err = localdb.Start(ctx, r.path("data")); err != nil {
 		return err
 	}

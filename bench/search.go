@@ -25,11 +25,19 @@ func someone(n int) *models.User {
 	}
 }
 
-func (r *rig) measureSearch(ctx context.Context) error {
-	baseline, err := median(r.runs(3), func() error {
+// scanForNobody is the baseline, which is not needed past a million users.
+func (r *rig) scanForNobody(ctx context.Context) (time.Duration, error) {
+	if r.grown() {
+		return 0, nil
+	}
+	return median(3, func() error {
 		_, err := r.number(ctx, `SELECT count(*) FROM users WHERE email ILIKE '%zqxjkv%' OR given_name ILIKE '%zqxjkv%' OR family_name ILIKE '%zqxjkv%'`)
 		return err
 	})
+}
+
+func (r *rig) measureSearch(ctx context.Context) error {
+	baseline, err := r.scanForNobody(ctx)
 	if err != nil {
 		return err
 	}
@@ -63,9 +71,13 @@ func (r *rig) measureSearch(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		reportSpeedUp("search, page rendered: "+search.name, took, baseline, 25)
+		if r.grown() {
+			reportTime("search, page rendered: "+search.name, took)
+		} else {
+			reportSpeedUp("search, page rendered: "+search.name, took, baseline, 25)
+		}
 	}
-	reportTime("95th percentile of all those searches", percentile(all, 95))
+	reportUnder("95th percentile of all those searches", percentile(all, 95), 200*time.Millisecond)
 	overview, err := median(searchRuns, func() error {
 		_, err := r.get(ctx, console+"/")
 		return err
