@@ -16,10 +16,10 @@ import (
 
 // The SQLSTATE codes that callers act on.
 const (
-	UniqueViolation     = "23505"
-	ForeignKeyViolation = "23503"
-	InvalidRegexp       = "2201B"
-	QueryCanceled       = "57014"
+	UniqueViolation = "23505"
+	UndefinedTable  = "42P01"
+	InvalidRegexp   = "2201B"
+	QueryCanceled   = "57014"
 )
 
 // HasCode reports whether err is a PostgreSQL error with that SQLSTATE.

@@ -8,9 +8,6 @@ import (
 	"github.com/pressly/goose/v3"
 )
 
-// UndefinedTable is the SQLSTATE of a query on a database that has no schema yet.
-const UndefinedTable = "42P01"
-
 // SchemaVersions returns the database's schema version, 0 if it has none, and this build's. It changes nothing.
 func (db *DB) SchemaVersions(ctx context.Context) (stored, known int64, err error) {
 	names, err := fs.Glob(migrationFiles, "migrations/*.sql")

@@ -26,7 +26,7 @@ func erase(t *testing.T, a *testenv.App, user *models.User, purgeAt time.Time) (
 		testenv.OK(t, err)
 		held = holdings[user.ID]
 		for _, hash := range a.Users.SuppressionHashes(a.Acme, directory.IdentifiersOf(user)) {
-			testenv.OK(t, tx.Create(&models.Suppression{WorkspaceID: a.Acme.ID, Hash: hash, RequestID: 1}).Error)
+			testenv.OK(t, tx.Exec("INSERT INTO suppressions VALUES (?, ?, 1, now())", a.Acme.ID, hash).Error)
 		}
 		return nil
 	}))

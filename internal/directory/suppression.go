@@ -46,7 +46,7 @@ func (ids Identifiers) each() []identifier {
 }
 
 // SuppressionHashes returns the distinct keyed hashes under which the suppression list holds these identifiers.
-// Writes skip a person once models.Suppression rows with them are stored under LockWrites.
+// Writes skip a person once these are stored in the suppressions table under LockWrites.
 func (s *Service) SuppressionHashes(workspace *models.Workspace, ids Identifiers) [][]byte {
 	var hashes [][]byte
 	seen := map[identifier]bool{}

@@ -55,7 +55,7 @@ func (s *Service) adoptTwin(ctx context.Context, imp *Import, waiting func()) (i
 				waiting()
 				waiting = nil
 			}
-			if err := pause(ctx); err != nil {
+			if err := jobs.Pause(ctx, pollEvery); err != nil {
 				return err
 			}
 		}
@@ -87,7 +87,7 @@ func (s *Service) Run(ctx context.Context, workspace *models.Workspace, id int64
 		if imp, err := s.Get(ctx, workspace, id); err != nil || !imp.Active() {
 			return imp, err
 		}
-		if err := pause(ctx); err != nil {
+		if err := jobs.Pause(ctx, pollEvery); err != nil {
 			return nil, err
 		}
 	}

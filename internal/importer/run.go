@@ -122,7 +122,7 @@ func (s *Service) watch(ctx context.Context, workspace *models.Workspace, id int
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		for pause(ctx) == nil {
+		for jobs.Pause(ctx, pollEvery) == nil {
 			var row models.Import
 			// Not under ctx: cancelling a query costs its connection.
 			if s.DB.Gorm(context.WithoutCancel(ctx)).Omit("details").Take(&row, "id = ? AND workspace_id = ?", id, workspace.ID).Error == nil {
@@ -133,14 +133,5 @@ func (s *Service) watch(ctx context.Context, workspace *models.Workspace, id int
 	return func() {
 		cancel()
 		<-done
-	}
-}
-
-func pause(ctx context.Context) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(pollEvery):
-		return nil
 	}
 }

@@ -83,17 +83,12 @@ func Handle[T river.JobArgs](c *Client, work func(context.Context, *river.Job[T]
 
 // Enqueue inserts jobs in tx, to run when it commits.
 func (c *Client) Enqueue(tx *database.Tx, jobs ...river.JobArgs) error {
-	return c.EnqueueAt(tx, time.Time{}, jobs...)
-}
-
-// EnqueueAt is Enqueue for jobs that must not start before at.
-func (c *Client) EnqueueAt(tx *database.Tx, at time.Time, jobs ...river.JobArgs) error {
 	if len(jobs) == 0 {
 		return nil
 	}
 	params := make([]river.InsertManyParams, len(jobs))
 	for i, args := range jobs {
-		params[i] = river.InsertManyParams{Args: args, InsertOpts: &river.InsertOpts{ScheduledAt: at}}
+		params[i] = river.InsertManyParams{Args: args}
 	}
 	if _, err := c.inserter.InsertManyTx(tx.Context(), tx.SQL(), params); err != nil {
 		return fmt.Errorf("insert %s job: %w", jobs[0].Kind(), err)
