@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"net/http"
+	"strings"
 
 	"github.com/a-h/templ"
 	"github.com/gofiber/fiber/v2"
@@ -114,6 +115,21 @@ func (h *Handlers) ShowError(c *fiber.Ctx, status int, failure *models.Error) er
 	case isHTMX(c):
 		return c.Type("txt", "utf-8").SendString(failure.Message)
 	default:
+		if failure.Kind == models.KindNotFound && signedIn(c) == nil {
+			h.placeLostOperator(c)
+		}
 		return h.Render(c, views.ErrorPage(status, failure.Message, RequestID(c)))
+	}
+}
+
+// placeLostOperator keeps the sidebar on an address under a workspace that no route, and so no guard, has seen.
+func (h *Handlers) placeLostOperator(c *fiber.Ctx) {
+	rest, underWorkspace := strings.CutPrefix(c.Path(), "/w/")
+	if !underWorkspace || h.Identify(c) != nil || signedIn(c) == nil {
+		return
+	}
+	key, _, _ := strings.Cut(rest, "/")
+	if caller, err := signedIn(c).In(key); err == nil {
+		SetCaller(c, caller)
 	}
 }

@@ -50,7 +50,7 @@ var exportBadges = map[models.ExportStatus]struct {
 	word string
 }{
 	models.ExportQueued: {Neutral, "Queued"}, models.ExportRunning: {Info, "Running"}, models.ExportRewriting: {Info, "Updating"},
-	models.ExportCompleted: {Success, "Ready"}, models.ExportFailed: {Warning, "Failed"}, models.ExportCancelled: {Neutral, "Cancelled"},
+	models.ExportCompleted: {Success, "Ready"}, models.ExportFailed: {Danger, "Failed"}, models.ExportCancelled: {Neutral, "Cancelled"},
 	models.ExportExpired: {Neutral, "Expired"}, models.ExportDeleted: {Neutral, "Deleted"},
 }
 
@@ -140,13 +140,4 @@ func exportRowCount(p *export.Preview) string {
 		return Number(p.Count) + "+ rows"
 	}
 	return Count(p.Count, "row", "rows")
-}
-
-// exportCell keeps a preview small, whatever a value holds.
-func exportCell(cell string) string {
-	const longest = 300
-	if len(cell) <= longest {
-		return cell
-	}
-	return strings.ToValidUTF8(cell[:longest], "") + "…"
 }

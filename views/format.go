@@ -50,15 +50,18 @@ func relativeTime(ctx context.Context, t time.Time) string {
 	}
 }
 
+var apostrophes = strings.NewReplacer("'", "", "’", "")
+
 // initials are the first letters of the first and last words. An email counts up to its @.
+// Scripts in which two letters would read as a word get one.
 func initials(name string) string {
 	name, _, _ = strings.Cut(name, "@")
-	words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.In(r, unicode.L, unicode.M) && r != '\'' && r != '’' })
+	words := strings.FieldsFunc(apostrophes.Replace(name), func(r rune) bool { return !unicode.In(r, unicode.L, unicode.M) })
 	if len(words) == 0 {
 		return "#"
 	}
 	letters := []rune(words[0])[:1]
-	if len(words) > 1 && !unicode.In(letters[0], unicode.Han, unicode.Hangul, unicode.Hiragana, unicode.Katakana) {
+	if len(words) > 1 && !unicode.In(letters[0], unicode.Arabic, unicode.Han, unicode.Hangul, unicode.Hiragana, unicode.Katakana) {
 		letters = append(letters, []rune(words[len(words)-1])[0])
 	}
 	return strings.ToUpper(string(letters))
@@ -67,4 +70,13 @@ func initials(name string) string {
 func hueClass(name string) string {
 	const hues = 6
 	return "hue-" + strconv.Itoa(int(crc32.ChecksumIEEE([]byte(name))%hues))
+}
+
+// shortened keeps a very long value from being sent whole to a cell that shows only its start.
+func shortened(text string) string {
+	const most = 300
+	if letters := []rune(text); len(letters) > most {
+		return string(letters[:most]) + "…"
+	}
+	return text
 }

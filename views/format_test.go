@@ -9,7 +9,7 @@ import (
 func TestInitials(t *testing.T) {
 	t.Parallel()
 	for name, want := range map[string]string{
-		"Ada King Lovelace": "AL", "łukasz": "Ł", "Seán O'Brien": "SO", "张 伟": "张", "ada.king@example.com": "AK", "42": "#", "": "#", "🙂 Bob": "B",
+		"Ada King Lovelace": "AL", "łukasz": "Ł", "Seán O'Brien": "SO", "张 伟": "张", "ada.king@example.com": "AK", "42": "#", "": "#", "🙂 Bob": "B", "'t Hart": "TH", "محمد خالد": "م",
 	} {
 		if got := initials(name); got != want {
 			t.Errorf("initials(%q) = %q, want %q", name, got, want)

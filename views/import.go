@@ -121,18 +121,7 @@ func importSummary(imp *importer.Import) string {
 }
 
 // importFieldGroups are the standard fields that a column can go to.
-var importFieldGroups = func() (groups [][]*fields.Field) {
-	for _, f := range fields.Standard {
-		if f.Is(fields.ReadOnly) {
-			continue
-		}
-		if len(groups) == 0 || groups[len(groups)-1][0].Group != f.Group {
-			groups = append(groups, nil)
-		}
-		groups[len(groups)-1] = append(groups[len(groups)-1], f)
-	}
-	return groups
-}()
+var importFieldGroups = groupFields(nil, func(f *fields.Field) bool { return !f.Is(fields.ReadOnly) })
 
 // importOwnTargets are a column's choices besides the standard fields.
 func importOwnTargets(column *mapping.Column) []string {

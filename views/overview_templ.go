@@ -102,11 +102,11 @@ func OverviewPage(o Overview) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = attention(privacy.ViewApproval, "Awaiting approval", o.Attention.AwaitingApproval, Info, "Need a second person").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = attention(privacy.ViewApproval, "Awaiting approval", o.Attention.AwaitingApproval, Info, "For a second person").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = attention(privacy.ViewFailed, "Failed", o.Attention.Failed, Danger, "Need a retry").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = attention(privacy.ViewFailed, "Failed", o.Attention.Failed, Danger, "Waiting for a retry").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

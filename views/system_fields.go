@@ -98,8 +98,8 @@ func sourceTargets(column mapping.Column, chosen string, previewed bool) []Optio
 		automatic = importTargetLabel(column.Automatic) + " (automatic)"
 	}
 	options := []Option{{Label: automatic}, {Value: systemLeaveOut, Label: "Leave out"}, {Value: column.Attribute(), Label: importTargetLabel(column.Attribute())}}
-	for _, f := range slices.Concat(importFieldGroups...) {
-		options = append(options, Option{Value: f.Pointer, Label: f.Label})
+	for _, group := range importFieldGroups {
+		options = append(options, group.Fields...)
 	}
 	if !slices.ContainsFunc(options, func(option Option) bool { return option.Value == chosen }) {
 		options = append(options, Option{Value: chosen, Label: importTargetLabel(chosen)})

@@ -2,7 +2,6 @@ package views
 
 import (
 	"context"
-	"maps"
 	"net/url"
 	"slices"
 
@@ -174,28 +173,6 @@ func (l UserList) unseenMatch(ctx context.Context, u *models.User) *fields.Field
 	return nil
 }
 
-// fieldGroup is the fields under one heading of a menu.
-type fieldGroup struct {
-	Name   string
-	Fields []Option
-}
-
-// groupFields lists the standard and custom fields that keep accepts, by group.
-func groupFields(custom []*fields.Field, keep func(*fields.Field) bool) []fieldGroup {
-	var groups []fieldGroup
-	for _, f := range slices.Concat(fields.Standard, custom) {
-		if !keep(f) {
-			continue
-		}
-		i := slices.IndexFunc(groups, func(g fieldGroup) bool { return g.Name == f.Group })
-		if i < 0 {
-			i, groups = len(groups), append(groups, fieldGroup{Name: f.Group})
-		}
-		groups[i].Fields = append(groups[i].Fields, Option{Value: f.Pointer, Label: f.Label})
-	}
-	return groups
-}
-
 func (l UserList) filterGroups(ctx context.Context) []fieldGroup {
 	groups := groupFields(l.Custom, func(f *fields.Field) bool { return directory.Usable(ViewerOf(ctx).Caller, f) })
 	grants := &groups[slices.IndexFunc(groups, func(g fieldGroup) bool { return g.Name == fields.GroupGrants })]
@@ -209,15 +186,4 @@ func (l UserList) columnGroups() []fieldGroup {
 	return groupFields(l.Custom, func(f *fields.Field) bool {
 		return f != fields.Name && (f.Type != fields.TypeJSON || f.Custom())
 	})
-}
-
-func sortedNames(values url.Values) []string { return slices.Sorted(maps.Keys(values)) }
-
-// shortened keeps a very long value from being sent whole to a cell that shows only its start.
-func shortened(text string) string {
-	const most = 300
-	if letters := []rune(text); len(letters) > most {
-		return string(letters[:most]) + "…"
-	}
-	return text
 }

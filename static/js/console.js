@@ -2,7 +2,7 @@
 {
   document.addEventListener("keydown", (event) => {
     if (event.key !== "/" || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.target.closest("input:not([type=checkbox], [type=radio]), textarea, select")) return;
+    if (event.target.closest("input:not([type=checkbox], [type=radio]), textarea, select, .dialog")) return;
     const search = document.querySelector("input[type=search]");
     if (search) {
       search.focus();
@@ -64,9 +64,6 @@
     setTimeout(release, 4000, form);
   });
   addEventListener("pageshow", () => document.querySelectorAll("[data-sending]").forEach(release));
-
-  for (const dialog of document.querySelectorAll("[popover]:has([data-refused])")) dialog.showPopover();
-  document.querySelector("[aria-invalid=true]")?.focus();
 
   for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
     const row = tab.parentElement;
