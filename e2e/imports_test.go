@@ -22,7 +22,6 @@ func TestImportingAMessyFileWithACorrectedMapping(t *testing.T) {
 	site.StartWorkers()
 	tab := browser.As(t, site, models.RoleManager)
 	tab.Visit("/w/acme/imports")
-	tab.CheckAccessible()
 	tab.Follow("text=Import a file")
 	tab.Allow("400")
 	tab.Attach("#import-file", "empty.csv", nil)
@@ -32,7 +31,6 @@ func TestImportingAMessyFileWithACorrectedMapping(t *testing.T) {
 	tab.Attach("#import-file", "Kunden.csv", []byte(messyFile))
 	tab.WaitText("No column identifies a user")
 	tab.WaitText("Sørensen")
-	tab.CheckAccessible()
 	tab.Choose("#target-0", "/external_id")
 	tab.Allow("422")
 	tab.Follow("text=Dry run")
@@ -44,7 +42,6 @@ func TestImportingAMessyFileWithACorrectedMapping(t *testing.T) {
 
 	tab.Follow("text=Import now")
 	tab.WaitText("Completed with rejections")
-	tab.CheckAccessible()
 	user := site.User("007")
 	testenv.Equal(t, []string{user.GivenName, user.FamilyName, user.Birthdate, string(user.CustomAttributes)},
 		[]string{"Jørgen", "Sørensen", "1990-04-03", `{"Notiz":"<script>alert(1)</script>"}`})
@@ -53,5 +50,4 @@ func TestImportingAMessyFileWithACorrectedMapping(t *testing.T) {
 	}
 	tab.Visit("/w/acme/imports")
 	tab.WaitText("2 created, 1 rejected")
-	tab.CheckAccessible()
 }

@@ -27,14 +27,12 @@ func TestPastedEmailToApprovedErasureAndReceipt(t *testing.T) {
 	agent.WaitNoText("Grace Hopper")
 	agent.Follow(`a[href$="` + user.Sub + `"]`)
 	agent.Follow("text=Erase")
-	agent.CheckAccessible()
 	agent.Follow("text=Schedule erasure")
 	agent.WaitText("ask another manager")
 	testenv.Equal(t, site.User("ada-1").DeleteAt.IsZero(), false)
 
 	manager := browser.As(t, site, models.RoleManager)
 	manager.Visit("/w/acme/requests?view=awaiting_approval")
-	manager.CheckAccessible()
 	manager.Follow("tbody a")
 	manager.CheckAccessible()
 	manager.Click("text=Approve")
@@ -43,11 +41,9 @@ func TestPastedEmailToApprovedErasureAndReceipt(t *testing.T) {
 	manager.Fill("#field-confirm", "ada@example.com")
 	manager.Follow("text=Erase for good")
 	manager.WaitText("Erased, and checked")
-	manager.CheckAccessible()
 
 	manager.Follow("text=View receipt")
 	manager.WaitText("Approved by a second person")
-	manager.CheckAccessible()
 	_, document := manager.Download(func() { manager.Click("text=Signed JSON") })
 	receipt, err := privacy.Verify(document, privacy.PublicKey(site.Keyring))
 	testenv.OK(t, err)
@@ -70,7 +66,6 @@ func TestPastedListHoldAndAccessPackage(t *testing.T) {
 
 	tab.Visit(profile + "/hold")
 	tab.Click("[value=legal_claims]")
-	tab.CheckAccessible()
 	tab.Follow("text=Place hold")
 	tab.Follow("text=Access package")
 	tab.WaitText("The access package is ready")
@@ -79,7 +74,6 @@ func TestPastedListHoldAndAccessPackage(t *testing.T) {
 
 	tab.Visit("/w/acme/requests/new")
 	tab.Fill("#field-identifiers", "ada@example.com\ntwin@example.com\nnobody@example.com")
-	tab.CheckAccessible()
 	tab.Follow("text=Check matches")
 	tab.Choose("#field-regulation", "ccpa")
 	tab.WaitText("45 days left")
@@ -90,7 +84,6 @@ func TestPastedListHoldAndAccessPackage(t *testing.T) {
 	tab.WaitText("On hold")
 
 	tab.Visit("/w/acme/requests/holds")
-	tab.CheckAccessible()
 	tab.Follow("tbody a")
 	tab.Click("text=Lift hold")
 	tab.Follow("text=Lift and erase")

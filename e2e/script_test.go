@@ -1,12 +1,15 @@
 package e2e_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
+	"userdesk/internal/privacy"
 	"userdesk/internal/testenv"
 	"userdesk/internal/testenv/browser"
 	"userdesk/internal/testenv/console"
@@ -61,4 +64,29 @@ func TestADoubleClickSendsAFormOnce(t *testing.T) {
 		button.click();
 		sent;
 	}`), 1)
+}
+
+func TestADialogHoldsTheFocusAndGivesItBack(t *testing.T) {
+	t.Parallel()
+	site := console.Start(t)
+	_, err := site.Privacy.Open(t.Context(), site.Caller, "ada@example.com", privacy.Opening{Type: models.RequestErasure})
+	testenv.OK(t, err)
+	tab := browser.As(t, site, models.RoleAgent)
+	tab.Visit("/w/acme/requests/1")
+	tab.Click("text=More")
+	tab.Click("text=Refuse")
+	tab.WaitFor("[aria-modal=true] [name=ground]:focus")
+	tab.Press(kb.Tab, chromedp.ModifierShift)
+	testenv.Equal(t, tab.Text(":focus"), "Refuse request")
+	tab.Press("/" + strings.Repeat(kb.Tab, 2))
+	tab.WaitFor(":popover-open [name=note]:focus")
+	tab.Press(kb.Escape)
+	tab.WaitFor(".menu [popovertarget=request-refuse]:focus")
+	tab.Press(kb.Escape)
+	tab.WaitFor("[popovertarget=request-more]:focus")
+
+	tab.Click("text=Cancel request")
+	tab.WaitFor(":popover-open [popovertargetaction=hide]:focus")
+	tab.Press(kb.Enter)
+	tab.WaitFor(".page-header [popovertarget=request-cancel]:focus")
 }

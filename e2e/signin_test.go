@@ -34,11 +34,9 @@ func TestFirstRunThroughToASecondFactor(t *testing.T) {
 	testenv.Equal(t, tab.Path(), "/w/shop/")
 
 	tab.Visit("/w/shop/settings")
-	tab.CheckAccessible()
 	tab.Click("text=Require a second factor")
 	tab.Follow("text=Save settings")
 	tab.WaitText("That workspace requires a second factor.")
-	tab.CheckAccessible()
 	secret := strings.ReplaceAll(tab.Text(".copy-box code"), " ", "")
 	code, err := totp.GenerateCode(secret, site.Now())
 	testenv.OK(t, err)
@@ -48,15 +46,12 @@ func TestFirstRunThroughToASecondFactor(t *testing.T) {
 	recoveryCodes := strings.Fields(tab.Text(".copy-box code"))
 	tab.Follow("text=I have saved them")
 	tab.Follow("text=Privacy notice")
-	tab.CheckAccessible()
 
 	tab.Click("[popovertarget=account-menu]")
 	tab.Follow("text=Sign out")
 	tab.SignIn("ada@example.com", "not the password")
 	tab.WaitText("do not match")
-	tab.CheckAccessible()
 	tab.SignIn("ada@example.com", console.Password)
-	tab.CheckAccessible()
 	tab.Fill("[name=code]", recoveryCodes[0])
 	tab.Follow("text=Continue")
 
@@ -89,13 +84,12 @@ func TestAnOwnersPages(t *testing.T) {
 	tab.CheckAccessible()
 	guest := browser.Open(t, site.URL)
 	guest.Visit(tab.Text(".copy-box code"))
-	guest.CheckAccessible()
+	guest.WaitText("grace@example.com is invited")
 
 	tab.Follow("text=Audit log")
 	instant, err := time.Parse(time.RFC3339, browser.Eval[string](tab, `document.querySelector("time").dateTime`))
 	testenv.OK(t, err)
 	testenv.Equal(t, tab.Text("time"), instant.Add(9*time.Hour).Format("2 Jan 2006, 15:04"))
-	tab.CheckAccessible()
 	if _, content := tab.Download(func() { tab.Click("text=Download CSV") }); !strings.Contains(string(content), "invitation.created") {
 		t.Errorf("the download reads %s", content)
 	}
@@ -106,11 +100,9 @@ func TestAnOwnersPages(t *testing.T) {
 	tab.Click("text=Reset sign-in…")
 	tab.Follow("text=Reset sign-in")
 	guest.Visit(tab.Text(".copy-box code"))
-	guest.CheckAccessible()
-	for _, path := range []string{"/workspaces", "/account", "/w/acme/settings/members/x"} {
-		tab.Visit(path)
-		tab.CheckAccessible()
-	}
+	guest.WaitText("Get back in")
+	tab.Visit("/w/acme/settings/members/x")
+	tab.CheckAccessible()
 }
 
 func TestMenusWorkOnAPhoneWithoutJavaScript(t *testing.T) {

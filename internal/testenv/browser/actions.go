@@ -119,10 +119,15 @@ func (tab *Tab) Loading(act func()) {
 }
 
 // Back is the browser's button. Follow it with a wait for what the page should show.
-func (tab *Tab) Back() { Run(tab, chromedp.Evaluate[chromedp.Void]("history.back()")) }
+func (tab *Tab) Back() { tab.travel(-1) }
 
 // Forward undoes Back.
-func (tab *Tab) Forward() { Run(tab, chromedp.Evaluate[chromedp.Void]("history.forward()")) }
+func (tab *Tab) Forward() { tab.travel(1) }
+
+// travel leaves after the script has answered, as a script on a page that has gone is an error.
+func (tab *Tab) travel(steps int) {
+	Run(tab, chromedp.Evaluate[chromedp.Void](fmt.Sprintf("void setTimeout(() => history.go(%d))", steps)))
+}
 
 // Reload loads the page again.
 func (tab *Tab) Reload() { Run(tab, chromedp.Reload()) }

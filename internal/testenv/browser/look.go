@@ -16,6 +16,8 @@ import (
 //go:embed axe/axe.min.js
 var axeSource string
 
+const wholePage = "document.documentElement"
+
 var picturesTaken atomic.Int64
 
 type screen struct{ width, height int64 }
@@ -45,6 +47,21 @@ func (tab *Tab) UsePhone() { tab.resize(phone) }
 // If the environment variable SCREENSHOTS names a folder, it also saves pictures of the page there.
 func (tab *Tab) CheckAccessible() {
 	tab.t.Helper()
+	tab.check(wholePage)
+}
+
+// CheckPopover opens the dialog or popover with that id, checks it alone as CheckAccessible would, and closes it.
+func (tab *Tab) CheckPopover(id string) {
+	tab.t.Helper()
+	panel := "document.getElementById(" + quote(id) + ")"
+	Run(tab, chromedp.Evaluate[chromedp.Void](panel+".showPopover({source: document.querySelector("+quote("[popovertarget='"+id+"']")+")})"))
+	tab.check(panel)
+	Run(tab, chromedp.Evaluate[chromedp.Void](panel+".hidePopover()"))
+}
+
+// check takes a JavaScript expression for the element to check.
+func (tab *Tab) check(element string) {
+	tab.t.Helper()
 	tab.WaitUntil("document.body")
 	if !Eval[bool](tab, `"axe" in window`) {
 		Run(tab, chromedp.Evaluate[chromedp.Void](axeSource))
@@ -55,19 +72,30 @@ func (tab *Tab) CheckAccessible() {
 		{"light", `rules: {"target-size": {enabled: true}}`},
 	} {
 		tab.setTheme(pass[0])
-		for _, violation := range Eval[[]string](tab, `axe.run({preload: false, resultTypes: ["violations"], `+pass[1]+`}).then((result) =>
-			result.violations.flatMap((rule) => rule.nodes.map((node) => rule.id + ": " + node.html + "\n" + node.failureSummary)))`) {
+		for _, violation := range Eval[[]string](tab, `axe.run(`+element+`, {preload: false, selectors: false, resultTypes: ["violations"], `+pass[1]+`})
+			.then((result) => result.violations.flatMap((rule) => rule.nodes.map((node) => rule.id + ": " + node.html + "\n" + node.failureSummary)))`) {
 			tab.t.Errorf("%s, %s theme: %s", tab.Path(), pass[0], violation)
 		}
 	}
-	tab.resize(phone)
-	if width := Eval[int64](tab, "document.documentElement.scrollWidth"); width > phone.width {
-		tab.t.Errorf("%s is %d px wide on a screen of %d", tab.Path(), width, phone.width)
-	}
-	tab.resize(desktop)
+	tab.checkWidth(element)
 	if folder := os.Getenv("SCREENSHOTS"); folder != "" {
 		tab.Screenshots(folder, fmt.Sprintf("%s-%02d", filepath.Base(tab.t.Name()), picturesTaken.Add(1)))
 	}
+}
+
+// CheckFitsPhone fails the test if the page scrolls sideways at 390 px.
+func (tab *Tab) CheckFitsPhone() {
+	tab.t.Helper()
+	tab.checkWidth(wholePage)
+}
+
+func (tab *Tab) checkWidth(element string) {
+	tab.t.Helper()
+	tab.resize(phone)
+	if extra := Eval[int](tab, element+".scrollWidth - "+element+".clientWidth"); extra > 0 {
+		tab.t.Errorf("%s: %s scrolls sideways by %d px on a phone", tab.Path(), element, extra)
+	}
+	tab.resize(desktop)
 }
 
 // Screenshots saves the whole page as NAME-light.png, NAME-dark.png and NAME-phone.png in a folder.
