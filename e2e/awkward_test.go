@@ -93,7 +93,7 @@ func (s *awkwardSite) addPerson(id, email string) *models.User {
 	return s.AddUser(fmt.Sprintf(`{"external_id":%q,"email":%q,"name":%q}`, id, email, name))
 }
 
-// addRequests opens five: 1 is held, 2 has a receipt, 3 has a late match, 4 has a failing step and a task, and 5 is scheduled.
+// addRequests opens five: 1 is held and has a namesake, 2 has a receipt, 3 has a late match, 4 has a failing step and a task, and 5 is scheduled.
 func (s *awkwardSite) addRequests() {
 	t, ctx := s.t, s.t.Context()
 	open := func(identifier string, now bool) int64 {

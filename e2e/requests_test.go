@@ -60,7 +60,7 @@ func TestPastedListHoldAndAccessPackage(t *testing.T) {
 	t.Parallel()
 	site := console.Start(t)
 	user := site.AddUser(personWhoAsked)
-	site.Write(`{"external_id":"t1","email":"twin@example.com"}`, `{"external_id":"t2","email":"twin@example.com"}`)
+	site.Write(`{"external_id":"t1","email":"twin@example.com"}`, `{"external_id":"t2","email":"twin@example.com","alternate_email":"nobody@example.com"}`)
 	site.StartWorkers()
 	tab, profile := browser.As(t, site, models.RoleManager), "/w/acme/users/"+user.Sub
 
@@ -75,6 +75,7 @@ func TestPastedListHoldAndAccessPackage(t *testing.T) {
 	tab.Visit("/w/acme/requests/new")
 	tab.Fill("#field-identifiers", "ada@example.com\ntwin@example.com\nnobody@example.com")
 	tab.Follow("text=Check matches")
+	tab.WaitText("It is the alternate email of someone")
 	tab.Choose("#field-regulation", "ccpa")
 	tab.WaitText("45 days left")
 	tab.Click("[name=when][value=now]")
