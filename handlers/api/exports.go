@@ -10,6 +10,7 @@ import (
 	"userdesk/handlers"
 	"userdesk/handlers/wire"
 	"userdesk/internal/export"
+	"userdesk/internal/fields"
 	"userdesk/models"
 )
 
@@ -66,7 +67,7 @@ func (a API) ExportCreate(c *fiber.Ctx) error {
 		Format: cmp.Or(asked.Format, models.FormatCSV), Separator: asked.Separator, RawFormulas: asked.EscapeFormulas != nil && !*asked.EscapeFormulas,
 	}
 	for _, field := range asked.Fields {
-		layout.Columns = append(layout.Columns, models.ExportColumn{Pointer: pointerOf(cmp.Or(field.text, field.object.Pointer)), Name: field.object.Name})
+		layout.Columns = append(layout.Columns, models.ExportColumn{Pointer: fields.PointerOf(cmp.Or(field.text, field.object.Pointer)), Name: field.object.Name})
 	}
 	e, err := a.Exports.Create(c.UserContext(), handlers.Caller(c), export.Request{
 		Query: q, Layout: layout, Name: asked.Name, Secrets: wire.ExportsSecrets(c, layout.Columns), RefuseIfBusy: true,

@@ -10,6 +10,7 @@ import (
 
 	"userdesk/handlers"
 	"userdesk/handlers/wire"
+	"userdesk/internal/fields"
 	"userdesk/internal/importer"
 	"userdesk/internal/importer/mapping"
 	"userdesk/models"
@@ -136,7 +137,7 @@ func (a API) ImportRun(c *fiber.Ctx) error {
 	}
 	asked.DateOrder, asked.Encoding = cmp.Or(asked.DateOrder, imp.Options.DateOrder), cmp.Or(asked.Encoding, imp.Options.Encoding)
 	if imp, err = a.Imports.Start(c.UserContext(), handlers.Caller(c), imp.ID, mode, asked.Options); err != nil {
-		return pointedAt(err, pointerOf)
+		return pointedAt(err, fields.PointerOf)
 	}
 	return wire.Send(c, importOf(c, imp))
 }

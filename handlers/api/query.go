@@ -9,6 +9,7 @@ import (
 
 	"userdesk/handlers/wire"
 	"userdesk/internal/directory"
+	"userdesk/internal/fields"
 	"userdesk/models"
 )
 
@@ -56,18 +57,10 @@ func (s *scalars) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 	return json.UnmarshalDecode(decoder, &(*s)[0])
 }
 
-// pointerOf takes a field as a JSON pointer, or by its dotted name as in a CSV's header.
-func pointerOf(field string) string {
-	if field == "" || field[0] == '/' {
-		return field
-	}
-	return "/" + strings.ReplaceAll(field, ".", "/")
-}
-
 // sortOf reads the short form of an order: a field, after a minus for descending.
 func sortOf(text string) directory.Sort {
 	field, descending := strings.CutPrefix(text, "-")
-	return directory.Sort{Field: pointerOf(field), Descending: descending}
+	return directory.Sort{Field: fields.PointerOf(field), Descending: descending}
 }
 
 // translate takes the query from the body's root, or from its member "query", which may be the text alone.
@@ -87,11 +80,11 @@ func (q query) translate(nested textOr[query]) (directory.Query, error) {
 	}
 	translated := directory.Query{Text: cmp.Or(q.Q, nested.text), Subs: q.Subs, Sort: sortOf(q.Sort.text)}
 	if q.Sort.text == "" {
-		translated.Sort = directory.Sort{Field: pointerOf(q.Sort.object.Field), Descending: q.Sort.object.Descending}
+		translated.Sort = directory.Sort{Field: fields.PointerOf(q.Sort.object.Field), Descending: q.Sort.object.Descending}
 	}
 	for _, f := range q.Filters {
 		translated.Filters = append(translated.Filters, directory.Filter{
-			Field: pointerOf(f.Field), Operator: cmp.Or(f.Operator, directory.Is), Values: wire.Texts(append(f.Values, f.Value...)),
+			Field: fields.PointerOf(f.Field), Operator: cmp.Or(f.Operator, directory.Is), Values: wire.Texts(append(f.Values, f.Value...)),
 		})
 	}
 	return translated, nil

@@ -8,6 +8,7 @@ import (
 
 	"userdesk/handlers"
 	"userdesk/handlers/wire"
+	"userdesk/internal/fields"
 	"userdesk/internal/privacy"
 	"userdesk/models"
 )
@@ -77,14 +78,14 @@ func (a API) RequestCreate(c *fiber.Ctx) error {
 	}
 	receivedOn, err := privacy.ParseDay(asked.ReceivedOn)
 	if err != nil {
-		return pointedAt(err, pointerOf)
+		return pointedAt(err, fields.PointerOf)
 	}
 	r, err := a.Privacy.Open(c.UserContext(), handlers.Caller(c), asked.User, privacy.Opening{
 		Type: asked.Type, Regulation: asked.Regulation, ReceivedOn: receivedOn, RunNow: asked.RunNow,
 		Channel: asked.Channel, IdentityCheck: asked.IdentityCheck, Ticket: asked.Ticket, Note: asked.Note,
 	})
 	if err != nil {
-		return pointedAt(err, pointerOf)
+		return pointedAt(err, fields.PointerOf)
 	}
 	return wire.Send(a.created(c, fmt.Sprintf("/requests/%d", r.ID)), requestOf(r))
 }
