@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -42,7 +41,7 @@ func adoptStorage(cmd *cobra.Command, settings config.Config) error {
 	if err := ops.CheckDataDir(settings); err != nil {
 		return err
 	}
-	a, err := app.OpenWith(cmd.Context(), settings, newLogger(cmd, settings), time.Now)
+	a, err := app.Open(cmd.Context(), settings, newLogger(cmd, settings))
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -28,7 +27,7 @@ func withSettings(cmd *cobra.Command, settings config.Config, work func(*app.App
 	if err := ops.CheckDataDir(settings); err != nil {
 		return err
 	}
-	a, err := app.OpenWith(cmd.Context(), settings, newLogger(cmd, settings), time.Now)
+	a, err := app.Open(cmd.Context(), settings, newLogger(cmd, settings))
 	if err != nil {
 		return err
 	}
