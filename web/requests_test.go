@@ -143,3 +143,14 @@ func TestTheMakerOfAKeyCannotApproveWhatItOpened(t *testing.T) {
 	second.Get(page).Expect(http.StatusOK, page+"/approve")
 	second.Post(page+"/approve", nil).Follow().Expect(http.StatusOK, "The erasure was approved.")
 }
+
+func TestAnAlternateEmailsUserIsNamedBeforeAndAfterOpening(t *testing.T) {
+	t.Parallel()
+	site := console.Start(t)
+	site.AddUser(`{"external_id":"ada-1","name":"Ada Lovelace","alternate_email":"countess@example.com"}`)
+	agent := site.As(models.RoleAgent)
+	review := agent.Post("/w/acme/requests/new", url.Values{"identifiers": {"countess@example.com"}}).Expect(http.StatusOK, "1 unmatched", "Ada Lovelace")
+	opened := agent.Post("/w/acme/requests", hiddenFields(review))
+	opened.Follow().Expect(http.StatusOK, "Ada Lovelace")
+	site.As(models.RoleViewer).Get(opened.Location()).Expect(http.StatusOK).Without("Ada Lovelace")
+}
