@@ -80,7 +80,8 @@ func (p *plan) matchText(text string) string {
 		// Digits alone are taken for part of a UUID only at the length of its first or last group.
 		onlyDigits := fields.Digits(term) == term && len(term) != 8 && len(term) != 12
 		if uuidPiece.MatchString(term) && !onlyDigits {
-			forms = append(forms, "u.search_text LIKE "+p.bind("%"+strings.ReplaceAll(term, "-", "")+"%\n%"))
+			digits := strings.ReplaceAll(term, "-", "")
+			forms = append(forms, p.matchByPiece("%"+digits+"%\n%", digits[:min(len(digits), tellingHexDigits)]))
 		}
 		conditions = append(conditions, anyOf(forms...))
 	}
@@ -96,11 +97,26 @@ func (p *plan) matchWord(term string) string {
 		// To the index a word also starts after a dot or a hyphen.
 		before, p.looselyIndexed = before+" ", true
 	}
-	condition := "u.search_text LIKE " + p.bind(before+likeEscaper.Replace(term)+"%")
+	pattern := before + likeEscaper.Replace(term) + "%"
 	if !isASCII(term) {
-		condition += " AND u.search_text LIKE " + p.bind(before+likeEscaper.Replace(spellInASCII(term))+"%")
+		return "u.search_text LIKE " + p.bind(pattern) + " AND u.search_text LIKE " + p.bind(before+likeEscaper.Replace(spellInASCII(term))+"%")
 	}
-	return condition
+	if at := strings.IndexByte(term, '@'); at >= tellingMailbox && len(term) > at+3 {
+		return p.matchByPiece(pattern, term[:at+3])
+	}
+	return "u.search_text LIKE " + p.bind(pattern)
+}
+
+// The index reads the whole list of users for every three letters that it is asked for.
+// This many pick out few enough: the rest of a UUID adds nothing, and the rest of a mail domain is mostly everyone's.
+const (
+	tellingHexDigits = 9
+	tellingMailbox   = 8
+)
+
+// matchByPiece has the index look for only a piece of the pattern.
+func (p *plan) matchByPiece(pattern, piece string) string {
+	return "u.search_text LIKE " + p.bind("%"+likeEscaper.Replace(piece)+"%") + " AND " + unindexed("u.search_text LIKE "+p.bind(pattern))
 }
 
 // matchExactly returns the condition that text is one of a user's ids, or their email.
