@@ -86,7 +86,7 @@ func (b *batch) decide(ctx context.Context, conn *pgx.Conn, stored []*draft) (er
 		}
 		if err != nil {
 			b.results[i] = Result{Outcome: Rejected, Err: models.AsError(err)}
-			if b.results[i].Err.Code == CodeSuppressed {
+			if b.results[i].Err.Code == codeSuppressed {
 				b.results[i].Outcome = Suppressed
 			}
 		}

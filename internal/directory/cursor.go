@@ -38,7 +38,7 @@ func (s *Service) openCursor(token string, workspaceID int64, sort Sort) (*curso
 	var c cursor
 	plain, err := s.Keyring.OpenToken(cursorPurpose, token)
 	if err != nil || json.Unmarshal(plain, &c) != nil || c.Workspace != workspaceID || c.Sort != sort {
-		return nil, models.Invalid("cursor", "The cursor is not one that this listing gave out. Start again from the first page.")
+		return nil, models.BadCursor()
 	}
 	return &c, nil
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"userdesk/internal/jobs"
+	"userdesk/internal/pause"
 )
 
 const (
@@ -35,7 +35,7 @@ func (s *Service) giveWay(ctx context.Context, p *pacer) {
 		}
 	}
 	if rest := p.takeRest(now); rest > 0 {
-		_ = jobs.Pause(ctx, rest) // The work itself notices that ctx has ended.
+		_ = pause.For(ctx, rest) // The work itself notices that ctx has ended.
 	}
 	p.restedAt = time.Now()
 }

@@ -8,14 +8,14 @@ import (
 	"userdesk/models"
 )
 
-// MaxNoteLength is the most characters in a note.
-const MaxNoteLength = 5000
+// maxNoteLength is the most characters in a note.
+const maxNoteLength = 5000
 
 // AddNote adds a note to the user whose sub or external id is id. The same note sent twice in a row is kept once.
 func (s *Service) AddNote(ctx context.Context, caller models.Caller, id, body string) error {
 	body = strings.TrimSpace(body)
-	if body == "" || models.CheckText("body", body, MaxNoteLength) != nil {
-		return models.Invalid("body", "Write a note of 1 to %d characters.", MaxNoteLength)
+	if body == "" || models.CheckText("body", body, maxNoteLength) != nil {
+		return models.Invalid("body", "Write a note of 1 to %d characters.", maxNoteLength)
 	}
 	return s.DB.Transact(ctx, func(tx *database.Tx) error {
 		user, err := s.lockUser(tx, caller.Workspace, id)

@@ -14,8 +14,8 @@ import (
 // The limits of a query.
 const (
 	MaxTextLength   = 100
-	MaxFilters      = 20
-	MaxSelection    = 10_000
+	maxFilters      = 20
+	maxSelection    = 10_000
 	maxFilterValues = 100
 	maxValueLength  = 1000
 	searchTimeout   = 5 * time.Second
@@ -127,12 +127,12 @@ func checkLimits(q Query) error {
 		}
 	}
 	switch {
-	case len(q.Filters) > MaxFilters:
-		return models.Invalid("filters", "A search can have at most %d filters.", MaxFilters)
+	case len(q.Filters) > maxFilters:
+		return models.Invalid("filters", "A search can have at most %d filters.", maxFilters)
 	case len(q.AnyProfile) > maxFilterValues:
 		return models.Invalid("profiles", "A search can name at most %d extended profiles.", maxFilterValues)
-	case len(q.Subs) > MaxSelection:
-		return models.Invalid("subs", "A selection can have at most %d users.", MaxSelection)
+	case len(q.Subs) > maxSelection:
+		return models.Invalid("subs", "A selection can have at most %d users.", maxSelection)
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ const (
 )
 
 var errSuppressed = models.Errorf(models.KindConflict,
-	"This person was erased, and is on the suppression list. A manager can lift that if they have returned.").WithCode(CodeSuppressed)
+	"This person was erased, and is on the suppression list. A manager can lift that if they have returned.").WithCode(codeSuppressed)
 
 type identifier struct{ kind, value string }
 

@@ -32,7 +32,7 @@ const (
 const (
 	CodeAmbiguous  = "ambiguous"
 	CodeRestricted = "restricted"
-	CodeSuppressed = "suppressed"
+	codeSuppressed = "suppressed"
 	CodeStale      = "stale"
 )
 

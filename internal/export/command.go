@@ -12,6 +12,7 @@ import (
 
 	"userdesk/internal/database"
 	"userdesk/internal/jobs"
+	"userdesk/internal/pause"
 	"userdesk/internal/writeback"
 	"userdesk/models"
 )
@@ -68,7 +69,7 @@ func (a *attempt) runHere(ctx context.Context, caller models.Caller, waiting fun
 			waiting()
 			waiting = nil
 		}
-		if err := jobs.Pause(ctx, watchEvery); err != nil {
+		if err := pause.For(ctx, watchEvery); err != nil {
 			return err
 		}
 	}

@@ -14,8 +14,8 @@ import (
 const CodeBusy = "export_in_progress"
 
 const (
-	// MaxNameLength is the most characters in the name of an export or a template.
-	MaxNameLength = 100
+	// maxNameLength is the most characters in the name of an export or a template.
+	maxNameLength = 100
 	// maxQueued keeps a script in a loop from putting days of work ahead of everyone else.
 	maxQueued = 50
 )
@@ -71,8 +71,8 @@ func (r Request) Check() error {
 	if err := checkLayout(r.Layout, r.AllowUnknown); err != nil {
 		return err
 	}
-	if models.CheckText("", r.Name, MaxNameLength) != nil {
-		return models.Invalid("/name", "The name must be valid text of at most %d characters.", MaxNameLength)
+	if models.CheckText("", r.Name, maxNameLength) != nil {
+		return models.Invalid("/name", "The name must be valid text of at most %d characters.", maxNameLength)
 	}
 	if !models.Storable(r.Echo) {
 		return models.Invalid("", "The request has a NUL character or is not valid UTF-8.")

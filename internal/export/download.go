@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// LinkLifetime is how long a download may take to begin.
-	LinkLifetime = 60 * time.Second
+	// linkLifetime is how long a download may take to begin.
+	linkLifetime = 60 * time.Second
 	linkPurpose  = "export download link"
 	// A download under way asks whether its file still stands after this many bytes, or after watchEvery.
 	recheckBytes = 1 << 20
@@ -66,7 +66,7 @@ func (s *Service) Link(caller models.Caller, e *models.Export, options LinkOptio
 	name := fmt.Sprintf("%s-users-%s-%d.%s", caller.Workspace.Key, e.FinishedAt.Format(time.DateOnly), e.ID, e.Format.Extension())
 	sealed, err := json.Marshal(ticket{
 		Link: rand.Text(), WorkspaceID: e.WorkspaceID, ExportID: e.ID, SHA256: e.SHA256,
-		Actor: caller.Actor, FileName: cmp.Or(options.FileName, name), ExpiresAt: s.Now().Add(LinkLifetime),
+		Actor: caller.Actor, FileName: cmp.Or(options.FileName, name), ExpiresAt: s.Now().Add(linkLifetime),
 	})
 	return s.Config.BaseURL + "/downloads/" + s.Keyring.SealToken(linkPurpose, sealed), err
 }

@@ -12,6 +12,7 @@ import (
 
 	"userdesk/internal/database"
 	"userdesk/internal/jobs"
+	"userdesk/internal/pause"
 	"userdesk/models"
 )
 
@@ -38,7 +39,7 @@ func (s *Service) Yield(ctx context.Context, workspace *models.Workspace) error 
 		}
 		// There may be no worker. A failure is the export's to report, and must not stop the erasure.
 		_ = s.Purge(ctx, workspace)
-		if err := jobs.Pause(ctx, watchEvery); err != nil {
+		if err := pause.For(ctx, watchEvery); err != nil {
 			return err
 		}
 	}

@@ -21,8 +21,8 @@ import (
 	"userdesk/models"
 )
 
-// Lifetime is how long a file is kept.
-const Lifetime = 24 * time.Hour
+// lifetime is how long a file is kept.
+const lifetime = 24 * time.Hour
 
 // Service runs exports.
 type Service struct {

@@ -14,8 +14,8 @@ import (
 // The limits of a layout.
 const (
 	MaxColumns = 2000
-	// MaxHeaderLength leaves room for the dotted name of the longest custom attribute.
-	MaxHeaderLength  = 300
+	// maxHeaderLength leaves room for the dotted name of the longest custom attribute.
+	maxHeaderLength  = 300
 	maxPointerLength = 1000
 )
 
@@ -77,8 +77,8 @@ func checkColumn(at string, column models.ExportColumn, allowUnknown bool) error
 		return models.Invalid(at+"/pointer", "%s", err)
 	case !allowUnknown && (column.Pointer == "" || !selector.Known()):
 		return models.Invalid(at+"/pointer", "The user record has no field %q. Custom attributes are written /custom_attributes/NAME.", column.Pointer)
-	case models.CheckText("", column.Name, MaxHeaderLength) != nil:
-		return models.Invalid(at+"/name", "A column's name must be valid text of at most %d characters.", MaxHeaderLength)
+	case models.CheckText("", column.Name, maxHeaderLength) != nil:
+		return models.Invalid(at+"/name", "A column's name must be valid text of at most %d characters.", maxHeaderLength)
 	}
 	return nil
 }

@@ -102,7 +102,7 @@ func (a *attempt) offer(tx *database.Tx, e *models.Export) error {
 	if !first {
 		return errors.Join(err, a.record(tx, models.SystemCaller(a.workspace), "export.rewritten", e))
 	}
-	e.ExpiresAt = new(e.FinishedAt.Add(Lifetime))
+	e.ExpiresAt = new(e.FinishedAt.Add(lifetime))
 	return errors.Join(err, a.record(tx, models.SystemCaller(a.workspace), "export.completed", e),
 		a.systems.Notify(tx, e.WorkspaceID, models.EventExportReady, e.ID))
 }

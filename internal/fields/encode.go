@@ -45,7 +45,7 @@ func CheckSize(u *models.User, extra int) error {
 		}
 	}
 	if most > MaxRecordBytes && extra+len(AppendRecord(nil, u, u.UpdatedAt)) > MaxRecordBytes {
-		return ErrRecordTooLarge
+		return errRecordTooLarge
 	}
 	return nil
 }

@@ -20,13 +20,13 @@ const (
 	MaxDepth       = 32
 )
 
-// ErrRecordTooLarge refuses a record, as given or as it would be stored.
-var ErrRecordTooLarge = models.Errorf(models.KindTooLarge, "The user record is larger than the limit of 1 MiB.")
+// errRecordTooLarge refuses a record, as given or as it would be stored.
+var errRecordTooLarge = models.Errorf(models.KindTooLarge, "The user record is larger than the limit of 1 MiB.")
 
 // canonical checks JSON that will stand at pointer, and returns it compact and with sorted keys. Numbers stay as written.
 func canonical(pointer string, raw []byte) (models.JSON, error) {
 	if len(raw) > MaxRecordBytes {
-		return "", ErrRecordTooLarge
+		return "", errRecordTooLarge
 	}
 	if err := checkShape(pointer, raw); err != nil {
 		return "", err

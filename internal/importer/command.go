@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"userdesk/internal/jobs"
+	"userdesk/internal/pause"
 	"userdesk/models"
 )
 
@@ -55,7 +56,7 @@ func (s *Service) adoptTwin(ctx context.Context, imp *Import, waiting func()) (i
 				waiting()
 				waiting = nil
 			}
-			if err := jobs.Pause(ctx, pollEvery); err != nil {
+			if err := pause.For(ctx, pollEvery); err != nil {
 				return err
 			}
 		}
@@ -87,7 +88,7 @@ func (s *Service) Run(ctx context.Context, workspace *models.Workspace, id int64
 		if imp, err := s.Get(ctx, workspace, id); err != nil || !imp.Active() {
 			return imp, err
 		}
-		if err := jobs.Pause(ctx, pollEvery); err != nil {
+		if err := pause.For(ctx, pollEvery); err != nil {
 			return nil, err
 		}
 	}

@@ -56,10 +56,14 @@ func (s *Service) RunFeed(ctx context.Context, caller models.Caller, feed Feed) 
 	if err := feed.Options.Check(); err != nil {
 		return nil, err
 	}
+	sealed, err := s.Keyring.SealJSON(detailsPurpose, Details{FileName: mapping.Shorten(feed.Name), Options: feed.Options})
+	if err != nil {
+		return nil, err
+	}
 	now := s.Now()
 	w := &worker{Service: s, workspace: caller.Workspace, imp: &Import{Import: models.Import{
 		WorkspaceID: caller.Workspace.ID, Author: caller.Actor, SystemID: &feed.SystemID, Status: models.ImportRunning, Mode: models.ImportWrite,
-		Format: feedFormat, StartedAt: &now, Sealed: s.seal(detailsPurpose, Details{FileName: mapping.Shorten(feed.Name), Options: feed.Options}),
+		Format: feedFormat, StartedAt: &now, Sealed: sealed,
 	}}}
 	if err := s.DB.Gorm(ctx).Create(&w.imp.Import).Error; err != nil {
 		return nil, err

@@ -3,7 +3,6 @@ package importer
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"time"
 
@@ -93,26 +92,13 @@ func (s *Service) open(row *models.Import) (*Import, error) {
 	if row.Sealed == nil {
 		return imp, nil
 	}
-	if err := s.unseal(detailsPurpose, row.Sealed, &imp.Details); err != nil {
+	if err := s.Keyring.OpenJSON(detailsPurpose, row.Sealed, &imp.Details); err != nil {
 		return nil, err
 	}
 	if imp.Detection.Format != "" || imp.Profiles != nil {
 		imp.Plan, _ = imp.Options.plan(imp.Profiles, imp.CreatedAt) // A mapping that cannot be followed is already in Failure.
 	}
 	return imp, nil
-}
-
-func (s *Service) seal(purpose string, value any) []byte {
-	plain, _ := json.Marshal(value) // Our stored types hold only text and numbers.
-	return s.Keyring.Seal(purpose, plain)
-}
-
-func (s *Service) unseal(purpose string, sealed []byte, into any) error {
-	plain, err := s.Keyring.Open(purpose, sealed)
-	if err != nil {
-		return fmt.Errorf("open %s: %w", purpose, err)
-	}
-	return json.Unmarshal(plain, into)
 }
 
 // Get returns one import.

@@ -3,6 +3,7 @@ package importer
 import (
 	"bytes"
 	"context"
+	"encoding/csv"
 	"fmt"
 	"io"
 	"slices"
@@ -43,7 +44,11 @@ func (w *worker) saveRejections(tx *database.Tx, rows []reader.Row) error {
 		}
 		rejections[i] = r
 	}
-	return tx.Exec("INSERT INTO import_rejections VALUES (?, ?, ?)", w.imp.ID, w.imp.Counts.Rows(), w.seal(rejectionsPurpose, rejections)).Error
+	sealed, err := w.Keyring.SealJSON(rejectionsPurpose, rejections)
+	if err != nil {
+		return err
+	}
+	return tx.Exec("INSERT INTO import_rejections VALUES (?, ?, ?)", w.imp.ID, w.imp.Counts.Rows(), sealed).Error
 }
 
 func (i *Import) rejectsAsCSV() bool { return i.Format != reader.JSON && i.Format != reader.NDJSON }
@@ -73,18 +78,15 @@ func rejectedCSV(plan *mapping.Plan, r Rejection, row reader.Row) []byte {
 	return appendCSV(nil, texts)
 }
 
-// appendCSV writes a row whose text our reader gives back exactly. encoding/csv would rewrite line ends in cells.
+// appendCSV writes a row whose text our reader gives back exactly.
 func appendCSV(buf []byte, texts []string) []byte {
 	for i, text := range texts {
-		if i > 0 {
-			buf = append(buf, ',')
-		}
-		if text = sheet.Guard(text); strings.ContainsAny(text, ",\"\r\n") {
-			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-		}
-		buf = append(buf, text...)
+		texts[i] = sheet.Guard(text)
 	}
-	return append(buf, '\r', '\n')
+	line := bytes.NewBuffer(buf)
+	_ = csv.NewWriter(line).WriteAll([][]string{texts}) // A buffer never fails.
+	// UseCRLF would also rewrite the line ends inside cells.
+	return append(bytes.TrimSuffix(line.Bytes(), []byte("\n")), '\r', '\n')
 }
 
 func rejectedJSON(plan *mapping.Plan, r Rejection, row reader.Row) []byte {
@@ -117,7 +119,7 @@ func (s *Service) rejectionsAfter(ctx context.Context, imp *Import, row int64) (
 	}
 	err = s.DB.Gorm(ctx).Raw("SELECT first_row, sealed FROM import_rejections WHERE import_id = ? AND first_row > ? ORDER BY first_row LIMIT 1", imp.ID, row).Scan(&stored).Error
 	if err == nil && stored.Sealed != nil {
-		err = s.unseal(rejectionsPurpose, stored.Sealed, &rejections)
+		err = s.Keyring.OpenJSON(rejectionsPurpose, stored.Sealed, &rejections)
 	}
 	return rejections, stored.FirstRow, err
 }

@@ -27,9 +27,13 @@ func (s *Service) remember(tx *database.Tx, imp *Import) error {
 	if len(corrections) == 0 {
 		return tx.Exec("DELETE FROM import_mappings WHERE workspace_id = ? AND header_hash = ?", imp.WorkspaceID, s.headerHash(imp)).Error
 	}
+	sealed, err := s.Keyring.SealJSON(mappingPurpose, corrections)
+	if err != nil {
+		return err
+	}
 	return tx.Exec(`INSERT INTO import_mappings VALUES (?, ?, ?, ?) ON CONFLICT (workspace_id, header_hash)
 		DO UPDATE SET sealed = excluded.sealed, has_custom_names = excluded.has_custom_names`,
-		imp.WorkspaceID, s.headerHash(imp), s.seal(mappingPurpose, corrections), custom).Error
+		imp.WorkspaceID, s.headerHash(imp), sealed, custom).Error
 }
 
 // recall gives an import that brings no mapping of its own the one remembered for its header.
@@ -40,7 +44,7 @@ func (s *Service) recall(tx *database.Tx, imp *Import) error {
 		return err
 	}
 	var corrections map[int]string
-	if err := s.unseal(mappingPurpose, stored.Sealed, &corrections); err != nil {
+	if err := s.Keyring.OpenJSON(mappingPurpose, stored.Sealed, &corrections); err != nil {
 		return err
 	}
 	recalled := imp.Options

@@ -10,6 +10,7 @@ import (
 	"userdesk/internal/blob"
 	"userdesk/internal/database"
 	"userdesk/internal/jobs"
+	"userdesk/internal/pause"
 	"userdesk/models"
 )
 
@@ -122,7 +123,7 @@ func (s *Service) watch(ctx context.Context, workspace *models.Workspace, id int
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		for jobs.Pause(ctx, pollEvery) == nil {
+		for pause.For(ctx, pollEvery) == nil {
 			var row models.Import
 			// Not under ctx: cancelling a query costs its connection.
 			if s.DB.Gorm(context.WithoutCancel(ctx)).Omit("details").Take(&row, "id = ? AND workspace_id = ?", id, workspace.ID).Error == nil {

@@ -37,8 +37,10 @@ func (s *Service) change(ctx context.Context, lease *jobs.Lease, workspaceID, id
 		if err := edit(tx, imp); err != nil {
 			return err
 		}
-		if imp.Sealed = s.seal(detailsPurpose, imp.Details); imp.RemovedBy == models.RemovedByErasure {
+		if imp.RemovedBy == models.RemovedByErasure {
 			imp.Sealed, imp.Digest = nil, nil
+		} else if imp.Sealed, err = s.Keyring.SealJSON(detailsPurpose, imp.Details); err != nil {
+			return err
 		}
 		return tx.Select("*").Updates(&imp.Import).Error
 	})

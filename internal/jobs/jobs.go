@@ -20,7 +20,7 @@ import (
 
 // Each kind of work has its own queue, so that none can starve another of workers.
 const (
-	QueueDefault = river.QueueDefault
+	queueDefault = river.QueueDefault
 	QueueExport  = "export"
 	QueueImport  = "import"
 	QueueErasure = "erasure"
@@ -29,7 +29,7 @@ const (
 )
 
 var queues = map[string]river.QueueConfig{
-	QueueDefault:  {MaxWorkers: 2},
+	queueDefault:  {MaxWorkers: 2},
 	QueueExport:   {MaxWorkers: 2},
 	QueueImport:   {MaxWorkers: 2},
 	QueueErasure:  {MaxWorkers: 2},

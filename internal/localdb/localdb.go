@@ -18,6 +18,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"userdesk/internal/pause"
 )
 
 // Database is the name of Userdesk's database in the cluster.
@@ -195,21 +197,12 @@ func (c *Cluster) chooseSocketDir() error {
 }
 
 func (c *Cluster) watch(ctx context.Context) {
-	for pause(ctx, watchInterval) == nil {
+	for pause.For(ctx, watchInterval) == nil {
 		if _, alive := c.serverProcess(); alive {
 			continue
 		}
 		if err := c.inTurn(ctx, c.ensureRunning); err != nil && ctx.Err() == nil {
 			slog.ErrorContext(ctx, "the private PostgreSQL stopped and did not start again", "error", err)
 		}
-	}
-}
-
-func pause(ctx context.Context, length time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(length):
-		return nil
 	}
 }

@@ -18,6 +18,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"userdesk/internal/pause"
 )
 
 const (
@@ -64,7 +66,7 @@ func (c *Cluster) ensureRunning(ctx context.Context) error {
 			exited, wait = nil, retryPeriod/10
 		default:
 		}
-		if stopped := pause(ctx, wait); stopped != nil {
+		if stopped := pause.For(ctx, wait); stopped != nil {
 			return errors.Join(fmt.Errorf("wait for the server (see %s): %w", c.logPath(), stopped), err)
 		}
 	}

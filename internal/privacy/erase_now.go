@@ -3,15 +3,14 @@ package privacy
 import (
 	"context"
 	"slices"
-	"time"
 
+	"userdesk/internal/pause"
 	"userdesk/models"
 )
 
 // EraseNow opens an erasure with no grace period, or takes over the one that is open, and does its work here.
 // It also waits for the calls to connected systems that a worker elsewhere is making, so a running server does not change the outcome.
 func (s *Service) EraseNow(ctx context.Context, caller models.Caller, identifier string, o Opening) (*models.Request, error) {
-	const pause = 100 * time.Millisecond
 	o.Type, o.RunNow = models.RequestErasure, true
 	r, err := s.Open(ctx, caller, identifier, o)
 	if models.AsError(err).Code == CodeAlreadyOpen {
@@ -36,10 +35,8 @@ func (s *Service) EraseNow(ctx context.Context, caller models.Caller, identifier
 		if err := s.RunErasures(ctx, caller.Workspace); err != nil {
 			return nil, err
 		}
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-time.After(pause):
+		if err := pause.For(ctx, betweenRounds); err != nil {
+			return nil, err
 		}
 	}
 }

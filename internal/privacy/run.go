@@ -7,13 +7,15 @@ import (
 	"time"
 
 	"userdesk/internal/jobs"
+	"userdesk/internal/pause"
 	"userdesk/models"
 )
+
+const betweenRounds = 100 * time.Millisecond
 
 // Run does a request's work here, for a process with no workers. It returns once the request has ended
 // or failed, or waits for what no worker could give it: its day, a person, or a connected system.
 func (s *Service) Run(ctx context.Context, workspace *models.Workspace, id int64) (*models.Request, error) {
-	const pause = 100 * time.Millisecond
 	for round := 0; ; round++ {
 		r, err := s.Get(ctx, workspace, id)
 		if err != nil {
@@ -24,7 +26,7 @@ func (s *Service) Run(ctx context.Context, workspace *models.Workspace, id int64
 			return r, s.systems.RunDue(ctx, workspace)
 		}
 		if round > 0 {
-			if err := jobs.Pause(ctx, pause); err != nil {
+			if err := pause.For(ctx, betweenRounds); err != nil {
 				return nil, err
 			}
 		}

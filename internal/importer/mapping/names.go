@@ -95,11 +95,7 @@ func ownPointer(name string) string {
 			return holder.Member(member)
 		}
 	}
-	pointer := name
-	if !strings.HasPrefix(name, "/") {
-		pointer = "/" + strings.ReplaceAll(name, ".", "/")
-	}
-	if isTarget(pointer) {
+	if pointer := fields.PointerOf(name); isTarget(pointer) {
 		return pointer
 	}
 	return ""
