@@ -67,11 +67,8 @@ type awkwardSite struct {
 	search     directory.Query
 }
 
-func (s *awkwardSite) fill() {
-	s.addUsers()
-	s.addRequests()
-	s.addExports()
-	s.addImports()
+func (s *awkwardSite) addMemberAndKey() {
+	testenv.OK(s.t, s.DB.Gorm(s.t.Context()).Model(s.AddOperator(s.Acme, models.RoleAgent)).Update("name", awkwardName).Error)
 	_, err := s.Keys.Create(s.t.Context(), s.Caller, access.KeySpec{Name: awkwardName, Kind: models.KeyHMAC, Scopes: models.Scopes, Days: 1})
 	testenv.OK(s.t, err)
 }

@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/gofiber/fiber/v2"
@@ -34,56 +35,82 @@ var notPages = []string{
 // axe-core must find nothing in either theme, nothing may be too wide for a phone, and markup must stay text.
 func TestEveryPage(t *testing.T) {
 	t.Parallel()
-	site, ctx := &awkwardSite{Site: console.Start(t), t: t}, t.Context()
-	v := &visitor{t: t, tab: browser.Open(t, site.URL), routes: site.Server.Routes(), seen: map[string]bool{}}
+	routes, seen := web.New(testenv.New(t).App).Routes(), &sync.Map{}
+	t.Cleanup(func() {
+		for _, route := range routes {
+			isPage := route.Method == http.MethodGet && route.Guard.Kind != web.GuardKey && !slices.Contains(notPages, route.Path)
+			if _, visited := seen.Load(route.Path); isPage && !visited {
+				t.Errorf("%s is not visited: add it to a tour, or to notPages", route.Path)
+			}
+		}
+	})
+	for name, tour := range map[string]func(*visitor){"empty": tourEmpty, "users and requests": tourUsers, "files and settings": tourFiles} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			site := &awkwardSite{Site: console.Start(t), t: t}
+			tour(&visitor{t: t, site: site, tab: browser.Open(t, site.URL), seen: seen})
+		})
+	}
+}
 
+const w = "/w/acme/"
+
+func tourEmpty(v *visitor) {
+	site, ctx := v.site, v.t.Context()
 	setup, err := site.Access.SetupLink(ctx)
-	testenv.OK(t, err)
+	testenv.OK(v.t, err)
 	v.plain(setup, "/login")
-	owner, member := site.AddOwner(), site.AddOperator(site.Acme, models.RoleAgent)
-	testenv.OK(t, site.DB.Gorm(ctx).Model(member).Update("name", awkwardName).Error)
+	owner := site.AddOwner()
 	invitation, err := site.Access.Invite(ctx, site.Caller, strings.Repeat("w", 60)+"@example.com", models.RoleAgent)
-	testenv.OK(t, err)
-	reset, err := site.Access.Recover(ctx, member.Email)
-	testenv.OK(t, err)
+	testenv.OK(v.t, err)
+	reset, err := site.Access.Recover(ctx, site.AddOperator(site.Acme, models.RoleAgent).Email)
+	testenv.OK(v.t, err)
 	v.plain(invitation, reset, "/login/code", "/login")
 
-	const w = "/w/acme/"
 	v.tab.SignIn(owner.Email, console.Password)
-	v.plain(w, w+"exports", "/workspaces", "/account", "/account/second-factor", w+"requests/new", w+"requests/suppression", w+"imports/new",
-		w+"settings/general", w+"settings/notice", w+"settings/api", w+"settings/keys/new", w+"settings/systems/new?kind=notifications")
+	v.plain(
+		w, "/workspaces", "/account", "/account/second-factor", w+"requests/new", w+"requests/suppression", w+"imports/new",
+		w+"settings/general", w+"settings/notice", w+"settings/api", w+"settings/keys/new", w+"settings/systems/new?kind=notifications",
+	)
+}
 
-	site.fill()
-	held, free, attribute := w+"users/"+site.held.Sub, w+"users/"+site.free.Sub, url.QueryEscape(fields.Attributes.Member(markup))
+func tourUsers(v *visitor) {
+	v.site.addUsers()
+	v.site.addRequests()
+	v.tab.SignIn(v.site.AddOwner().Email, console.Password)
+	held, free, attribute := w+"users/"+v.site.held.Sub, w+"users/"+v.site.free.Sub, url.QueryEscape(fields.Attributes.Member(markup))
 	v.withMarkup(
-		w+"users?q=injected&col=/roles&col=/grants&col="+attribute, held+"/revealed", held+"/edit?field=/name", held+"/edit?field="+attribute,
-		free, free+"/erase", free+"/hold", free+"/restriction",
-		w+"requests", w+"requests/1", w+"requests/3", w+"requests/holds", w+"requests/new?sub="+site.free.Sub,
+		w+"users?q=injected&col=/roles&col=/grants&col="+attribute, free, free+"/erase", free+"/hold", free+"/restriction",
+		held+"/revealed", held+"/edit?field=/name", held+"/edit?field="+attribute,
+		w+"requests", w+"requests/1", w+"requests/3", w+"requests/holds", w+"requests/new?sub="+v.site.free.Sub,
 		w+"requests/4", w+"requests/4/steps/1/skip", w+"requests/4/steps/2/task",
-		w+"exports", w+"exports/1", w+"exports/templates", w+"exports/new?template=1",
-		w+"imports", w+"imports/1", w+"imports/2", w+"imports/3", w+"imports/4",
-		w+"audit", w+"settings/members", w+"settings/keys", "/operators", "/audit",
 		w+"settings/systems", w+"settings/systems/2", w+"settings/systems/3/edit",
 	)
 	v.plain(w, w+"requests/2", w+"requests/2/receipt")
 	v.tab.Visit(w + "settings/systems/1/edit")
 	v.tab.Follow("text=Test and preview")
 	v.check(true)
+}
 
-	for _, route := range v.routes {
-		isPage := route.Method == http.MethodGet && route.Guard.Kind != web.GuardKey && !slices.Contains(notPages, route.Path)
-		if isPage && !v.seen[route.Path] {
-			t.Errorf("%s is not visited: add it above, or to notPages", route.Path)
-		}
-	}
+func tourFiles(v *visitor) {
+	v.site.addUsers()
+	v.site.addExports()
+	v.site.addImports()
+	v.tab.SignIn(v.site.AddOwner().Email, console.Password)
+	v.site.addMemberAndKey()
+	v.withMarkup(
+		w+"exports", w+"exports/1", w+"exports/templates", w+"exports/new?template=1",
+		w+"imports", w+"imports/1", w+"imports/2", w+"imports/3", w+"imports/4",
+		w+"audit", w+"settings/members", w+"settings/keys", "/operators", "/audit",
+	)
 }
 
 // visitor checks pages, and notes the routes and the dialogs that it has seen.
 type visitor struct {
-	t      *testing.T
-	tab    *browser.Tab
-	routes []*web.Route
-	seen   map[string]bool
+	t    *testing.T
+	site *awkwardSite
+	tab  *browser.Tab
+	seen *sync.Map
 }
 
 // plain visits pages that show no text of the users'.
@@ -108,9 +135,9 @@ func (v *visitor) visit(address string) {
 		v.t.Errorf("%s is not a page: it leads to %s, which reads %s", address, v.tab.Path(), v.tab.Text("main"))
 	}
 	path, _, _ := strings.Cut(v.tab.Path(), "?")
-	for _, route := range v.routes {
+	for _, route := range v.site.Server.Routes() {
 		if route.Method == http.MethodGet && fiber.RoutePatternMatch(strings.TrimSuffix(path, "/"), route.Path) {
-			v.seen[route.Path] = true
+			v.seen.Store(route.Path, true)
 			return
 		}
 	}
@@ -128,8 +155,7 @@ func (v *visitor) check(showsMarkup bool) {
 	kinds := browser.Eval[map[string]string](v.tab, `Object.fromEntries([...document.querySelectorAll(".dialog, .popover")].reverse()
 		.map((panel) => [location.pathname.replace(/\/[^/]*\d.*/, "") + "#" + panel.id.replace(/-[a-f]*\d.*/, ""), panel.id]))`)
 	for kind, id := range kinds {
-		if !v.seen[kind] {
-			v.seen[kind] = true
+		if _, checked := v.seen.LoadOrStore(kind, true); !checked {
 			v.tab.CheckPopover(id)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 
 	"userdesk/internal/testenv"
@@ -63,9 +64,7 @@ func (tab *Tab) CheckPopover(id string) {
 func (tab *Tab) check(element string) {
 	tab.t.Helper()
 	tab.WaitUntil("document.body")
-	if !Eval[bool](tab, `"axe" in window`) {
-		Run(tab, chromedp.Evaluate[chromedp.Void](axeSource))
-	}
+	tab.loadAxe()
 	// Only colours differ between the themes.
 	for _, pass := range [][2]string{
 		{"dark", `runOnly: ["color-contrast", "link-in-text-block"]`},
@@ -81,6 +80,17 @@ func (tab *Tab) check(element string) {
 	if folder := os.Getenv("SCREENSHOTS"); folder != "" {
 		tab.Screenshots(folder, fmt.Sprintf("%s-%02d", filepath.Base(tab.t.Name()), picturesTaken.Add(1)))
 	}
+}
+
+// loadAxe sends the source only once a tab, as it is large.
+func (tab *Tab) loadAxe() {
+	tab.t.Helper()
+	if !tab.keepsAxe {
+		tab.keepsAxe = true
+		loader := "window.loadAxe = function () {" + axeSource + "\n}"
+		Call(tab, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: loader, RunImmediately: new(true)})
+	}
+	Run(tab, chromedp.Evaluate[chromedp.Void]("void (window.axe ?? loadAxe())"))
 }
 
 // CheckFitsPhone fails the test if the page scrolls sideways at 390 px.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
 	"userdesk/internal/testenv"
@@ -24,6 +25,8 @@ type Tab struct {
 	t    testing.TB
 	ctx  context.Context
 	site string
+	// keepsAxe is set once each new page is given axe-core.
+	keepsAxe bool
 
 	mu       sync.Mutex
 	problems []string
@@ -58,11 +61,13 @@ func Open(t testing.TB, siteURL string) *Tab {
 	return tab
 }
 
-// As opens a tab that is signed in as a new operator with that role in Acme.
+// As opens a tab that is signed in as a new operator with that role in Acme. It shows no page yet.
 func As(t testing.TB, site *console.Site, role models.Role) *Tab {
 	t.Helper()
 	tab := Open(t, site.URL)
-	tab.SignIn(site.AddOperator(site.Acme, role).Email, console.Password)
+	for _, cookie := range site.As(role).Cookies() {
+		Call(tab, network.SetCookie, network.SetCookieParams{Name: cookie.Name, Value: cookie.Value, URL: site.URL, Path: "/"})
+	}
 	return tab
 }
 
