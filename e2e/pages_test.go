@@ -37,6 +37,9 @@ func TestEveryPage(t *testing.T) {
 	t.Parallel()
 	routes, seen := web.New(testenv.New(t).App).Routes(), &sync.Map{}
 	t.Cleanup(func() {
+		if t.Failed() {
+			return // A tour that ended early has missed pages.
+		}
 		for _, route := range routes {
 			isPage := route.Method == http.MethodGet && route.Guard.Kind != web.GuardKey && !slices.Contains(notPages, route.Path)
 			if _, visited := seen.Load(route.Path); isPage && !visited {
