@@ -73,7 +73,8 @@ func tourEmpty(v *visitor) {
 	v.tab.SignIn(owner.Email, console.Password)
 	v.plain(
 		w, "/workspaces", "/account", "/account/second-factor", w+"requests/new", w+"requests/suppression", w+"imports/new",
-		w+"settings/general", w+"settings/notice", w+"settings/api", w+"settings/keys/new", w+"settings/systems/new?kind=notifications",
+		w+"settings/general", w+"settings/notice", w+"settings/api", w+"settings/keys/new",
+		w+"settings/systems/new?kind=notifications", w+"settings/systems/new?kind=webhook", w+"settings/systems/new?kind=postgres-target",
 	)
 }
 
@@ -85,7 +86,7 @@ func tourUsers(v *visitor) {
 	v.withMarkup(
 		w+"users?q=injected&col=/roles&col=/grants&col="+attribute, free, free+"/erase", free+"/hold", free+"/restriction",
 		held+"/revealed", held+"/edit?field=/name", held+"/edit?field="+attribute,
-		w+"requests", w+"requests/1", w+"requests/3", w+"requests/holds", w+"requests/new?sub="+v.site.free.Sub,
+		w+"requests", w+"requests?with=1", w+"requests/1", w+"requests/3", w+"requests/holds", w+"requests/new?sub="+v.site.free.Sub,
 		w+"requests/4", w+"requests/4/steps/1/skip", w+"requests/4/steps/2/task",
 		w+"settings/systems", w+"settings/systems/2", w+"settings/systems/3/edit",
 	)
@@ -93,6 +94,10 @@ func tourUsers(v *visitor) {
 	v.tab.Visit(w + "settings/systems/1/edit")
 	v.tab.Follow("text=Test and preview")
 	v.check(true)
+
+	// A viewer sees the same text through the mask.
+	v.tab.SignIn(v.site.AddOperator(v.site.Acme, models.RoleViewer).Email, console.Password)
+	v.withMarkup(held, w+"requests/1")
 }
 
 func tourFiles(v *visitor) {
