@@ -14,6 +14,11 @@ func reportRatio(work string, measured, baseline time.Duration, most float64) {
 	fmt.Printf("| %s | %s | %s | %.2f | at most %g | %s |\n", work, rounded(measured), rounded(baseline), ratio, most, verdict(ratio <= most))
 }
 
+// reportComparison is for a ratio that has no target.
+func reportComparison(work string, measured, baseline time.Duration) {
+	fmt.Printf("| %s | %s | %s | %.2f | | |\n", work, rounded(measured), rounded(baseline), measured.Seconds()/baseline.Seconds())
+}
+
 func reportSpeedUp(work string, measured, baseline time.Duration, least float64) {
 	factor := baseline.Seconds() / measured.Seconds()
 	fmt.Printf("| %s | %s | %s | 1/%.0f | at most 1/%g | %s |\n", work, rounded(measured), rounded(baseline), factor, least, verdict(factor >= least))

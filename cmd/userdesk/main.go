@@ -5,6 +5,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 	"time"
 )
@@ -12,10 +13,17 @@ import (
 // echoTime is how long a further signal counts as the same one: make and timeout pass on what our group already got.
 const echoTime = time.Second
 
+// heapFloor is allocated and never touched. The live heap is only a few MiB, so that
+// without it the collector would run at every second page and at every batch of an import.
+const heapFloor = 16 << 20
+
 func main() {
 	// A closed pipe ("| head") must be an error like any other, or the private database would be left running and an export's lease held.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	os.Exit(run(untilSignal(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	floor := make([]byte, heapFloor)
+	code := run(untilSignal(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+	runtime.KeepAlive(floor)
+	os.Exit(code)
 }
 
 // untilSignal returns a context that the first signal ends, to stop the work in order. A second one ends the process at once.
