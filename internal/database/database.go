@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgproto3"
 	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -55,7 +56,10 @@ func Open(ctx context.Context, url string, now func() time.Time) (*DB, error) {
 	connection.RuntimeParams["jit"] = "off"
 	// pgx reads 8 KiB at a time, which makes system calls a large part of an export.
 	connection.BuildFrontend = func(r io.Reader, w io.Writer) *pgproto3.Frontend {
-		return pgproto3.NewFrontend(bufio.NewReaderSize(r, 128<<10), w)
+		if network, _ := pgconn.NetworkAddress(connection.Host, connection.Port); network == "unix" {
+			r = readInLots(r)
+		}
+		return pgproto3.NewFrontend(bufio.NewReaderSize(r, 256<<10), w)
 	}
 
 	db := &DB{pool: stdlib.OpenDB(*connection.Copy(), stdlib.OptionAfterConnect(scanTimesInUTC))}
