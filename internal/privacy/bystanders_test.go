@@ -154,6 +154,11 @@ func TestErasureSparesSavedWorkThatOnlyResemblesThePerson(t *testing.T) {
 func TestAnAlternateEmailShowsItsUserButErasesNobody(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t)
+	var longer []string
+	for letter := 'a'; letter <= 'z'; letter++ {
+		longer = append(longer, `{"email":"`+string(letter)+`countess@example.com"}`)
+	}
+	d.Write(longer...)
 	d.Write(ada, `{"external_id":"second","alternate_email":"ada@example.com"}`,
 		`{"external_id":"countess","alternate_email":"Countess@example.com"}`, `{"external_id":"longer","alternate_email":"viscountess@example.com"}`)
 	named := func(users []*models.User) (ids []string) {

@@ -1,6 +1,7 @@
 package privacy_test
 
 import (
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -170,6 +171,21 @@ func TestBatchRewritesAnExportOnceAndNamesWhoHasACopy(t *testing.T) {
 	testenv.Equal(t, []int64{int64(len(held)), held[0].ID, int64(len(held[0].Downloads))}, []int64{1, e.ID, 1})
 	testenv.Equal(t, held[0].Downloads[0].Actor(), agent.Actor)
 	testenv.Equal(t, len(d.receipt(ids[2]).Exports), 0)
+}
+
+func TestBatchTooLargeToStoreAtOnceGivesEveryoneAReceipt(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	var records, identifiers []string
+	for i := range 501 {
+		id := "leaver-" + strconv.Itoa(i)
+		records, identifiers = append(records, `{"external_id":"`+id+`"}`), append(identifiers, id)
+	}
+	d.Write(append(records, ada)...)
+	ids := d.openAll(identifiers, rightNow)
+	d.work()
+	testenv.Equal(t, []int64{d.count("requests WHERE status = 'completed'"), d.count("receipts"), d.count("users")}, []int64{501, 501, 1})
+	testenv.Equal(t, d.receipt(ids[500]).Erased.Records, 1)
 }
 
 func TestErasureWaitsForAnImportThatIsAtWork(t *testing.T) {

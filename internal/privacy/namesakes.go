@@ -14,20 +14,35 @@ import (
 func (s *Service) namesakesOf(ctx context.Context, workspace *models.Workspace, user *models.User) (namesakes []*models.User, err error) {
 	const most = 20
 	for _, contact := range contactsOf(user) {
-		// The search finds fragments, and takes only so many characters.
-		text := string([]rune(contact)[:min(len([]rune(contact)), directory.MaxTextLength)])
-		found, err := s.users.List(ctx, models.SystemCaller(workspace), directory.Query{Text: text, Restricted: directory.WithRestricted}, "", most)
-		if err != nil {
-			return nil, err
-		}
-		for _, other := range found.Users {
-			known := other.ID == user.ID || slices.ContainsFunc(namesakes, func(u *models.User) bool { return u.ID == other.ID })
-			if !known && slices.Contains(contactsOf(other), contact) {
-				namesakes = append(namesakes, other)
+		for _, q := range searchesFor(contact) {
+			q.Restricted = directory.WithRestricted
+			found, err := s.users.List(ctx, models.SystemCaller(workspace), q, "", most)
+			if models.IsKind(err, models.KindInvalid) {
+				continue // A search that passes a limit must not keep anyone from the request.
+			} else if err != nil {
+				return nil, err
+			}
+			for _, other := range found.Users {
+				known := other.ID == user.ID || slices.ContainsFunc(namesakes, func(u *models.User) bool { return u.ID == other.ID })
+				if !known && slices.Contains(contactsOf(other), contact) {
+					namesakes = append(namesakes, other)
+				}
 			}
 		}
 	}
 	return namesakes, nil
+}
+
+// searchesFor keeps the many emails that merely end in this one, as jsmith@ does in smith@, from crowding it out.
+func searchesFor(contact string) []directory.Query {
+	text := string([]rune(contact)[:min(len([]rune(contact)), directory.MaxTextLength)])
+	if fields.Digits(contact) == contact {
+		return []directory.Query{{Text: text}}
+	}
+	return []directory.Query{
+		{Filters: []directory.Filter{{Field: fields.Email.Pointer, Operator: directory.Is, Values: []string{contact}}}},
+		{Text: text, Filters: []directory.Filter{{Field: "/alternate_email", Operator: directory.StartsWith, Values: []string{contact}}}},
+	}
 }
 
 // contactsOf gives phone numbers by their last digits, which are the same with and without a country code.
