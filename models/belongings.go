@@ -38,3 +38,11 @@ type Note struct {
 func (n *Note) DeletableBy(caller Caller) bool {
 	return caller.Role.AtLeast(RoleManager) || (caller.Role.AtLeast(RoleAgent) && n.Author == caller.Actor)
 }
+
+// Suppression keeps one identifier of an erased person from being written again.
+type Suppression struct {
+	WorkspaceID int64
+	Hash        []byte
+	RequestID   int64
+	ErasedAt    time.Time
+}

@@ -14,7 +14,7 @@ const (
 	napNanoseconds = 300_000
 )
 
-// lotReader reads a long reply from a Unix socket in large lots. Being woken for each 8 KiB was a quarter of an export's work.
+// lotReader reads a long reply from a Unix socket in large lots. Being woken for each 8 KiB would be a quarter of an export's work.
 type lotReader struct {
 	socket io.Reader
 	// inReply is how much of the present reply has come, and last the size of the last read.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"userdesk/internal/database"
 	"userdesk/internal/pause"
 )
 
@@ -28,11 +29,12 @@ type pacer struct {
 func (s *Service) giveWay(ctx context.Context, p *pacer) {
 	now := time.Now()
 	if now.Sub(p.lookedAt) >= lookEvery {
-		var scans int64
+		scans := p.scans
 		// Pacing only saves time, so its failure fails nothing.
-		if s.DB.Gorm(ctx).Raw("SELECT pg_stat_get_numscans('users_search'::regclass)").Scan(&scans).Error == nil {
-			p.see(scans, now)
+		if err := s.DB.Gorm(ctx).Raw("SELECT pg_stat_get_numscans('users_search'::regclass)").Scan(&scans).Error; err != nil && ctx.Err() == nil {
+			s.Log.WarnContext(ctx, "searches could not be counted", "cause", database.SafeCause(err))
 		}
+		p.see(scans, now)
 	}
 	if rest := p.takeRest(now); rest > 0 {
 		_ = pause.For(ctx, rest) // The work itself notices that ctx has ended.

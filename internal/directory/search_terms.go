@@ -81,7 +81,7 @@ func (p *plan) matchText(text string) string {
 		onlyDigits := fields.Digits(term) == term && len(term) != 8 && len(term) != 12
 		if uuidPiece.MatchString(term) && !onlyDigits {
 			digits := strings.ReplaceAll(term, "-", "")
-			forms = append(forms, p.matchByPiece("%"+digits+"%\n%", digits[:min(len(digits), tellingHexDigits)]))
+			forms = append(forms, p.matchByPieces("%"+digits+"%\n%", digits[:tellingHexDigits], digits[len(digits)-tellingHexDigits:]))
 		}
 		conditions = append(conditions, anyOf(forms...))
 	}
@@ -102,21 +102,25 @@ func (p *plan) matchWord(term string) string {
 		return "u.search_text LIKE " + p.bind(pattern) + " AND u.search_text LIKE " + p.bind(before+likeEscaper.Replace(spellInASCII(term))+"%")
 	}
 	if at := strings.IndexByte(term, '@'); at >= tellingMailbox && len(term) > at+3 {
-		return p.matchByPiece(pattern, term[:at+3])
+		return p.matchByPieces(pattern, term[:at+3])
 	}
 	return "u.search_text LIKE " + p.bind(pattern)
 }
 
-// The index reads the whole list of users for every three letters that it is asked for.
-// This many pick out few enough: the rest of a UUID adds nothing, and the rest of a mail domain is mostly everyone's.
+// The index reads the whole list of users for every three letters that it is asked for, so it is asked for only enough
+// to pick out few: both ends of a UUID, as one end may be a time or all zeros, and a mailbox without most of its domain.
 const (
-	tellingHexDigits = 9
+	tellingHexDigits = 6
 	tellingMailbox   = 8
 )
 
-// matchByPiece has the index look for only a piece of the pattern.
-func (p *plan) matchByPiece(pattern, piece string) string {
-	return "u.search_text LIKE " + p.bind("%"+likeEscaper.Replace(piece)+"%") + " AND " + unindexed("u.search_text LIKE "+p.bind(pattern))
+// matchByPieces has the index look for only some pieces of the pattern.
+func (p *plan) matchByPieces(pattern string, pieces ...string) string {
+	conditions := []string{unindexed("u.search_text LIKE " + p.bind(pattern))}
+	for _, piece := range pieces {
+		conditions = append(conditions, "u.search_text LIKE "+p.bind("%"+likeEscaper.Replace(piece)+"%"))
+	}
+	return strings.Join(conditions, " AND ")
 }
 
 // matchExactly returns the condition that text is one of a user's ids, or their email.

@@ -36,8 +36,8 @@ func TestSearchText(t *testing.T) {
 		"+44 7700 900456": "ivan", "Иванов, Петр": "ivan", "<ines@example.org>,": "ines",
 		"_": "wick", "baba_yaga": "wick", "%": "ob", "0%": "ob", `k\s`: "back", "%%": "", "'": "",
 		"7B0C6F0E-3ADA-4C1B-9D55-2F6F1F0A8C11": "ines", "7b0c6f0e": "ines", "4c1b-9d55": "ines", "device-77": "wick",
-		// The index is asked for only the start of these, and the rest must still hold.
-		"babaxyaga@example.net": "ob", "babaxyaga@example.org": "", "7b0c6f0e-3ada-4c1b-9d55-2f6f1f0a8c12": "",
+		// The index is asked for only pieces of these, and the rest must still hold.
+		"babaxyaga@example.net": "ob", "babaxyaga@example.org": "", "7b0c6f0e-3ada-4c1b-9d56-2f6f1f0a8c11": "",
 		"ada": "yamada ob", "jo": "wick", "oh": "", "nobody": "", "john diaz": "",
 	} {
 		q := directory.Query{Text: text}

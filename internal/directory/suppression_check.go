@@ -25,8 +25,8 @@ func (s *Service) AreSuppressed(tx *database.Tx, workspace *models.Workspace, pe
 	}
 	suppressed := make([]bool, len(people))
 	for chunk := range slices.Chunk(hashes, hashesPerQuery) {
-		var listed []struct{ Hash []byte }
-		if err := tx.Raw("SELECT hash FROM suppressions WHERE workspace_id = ? AND hash IN ?", workspace.ID, chunk).Scan(&listed).Error; err != nil {
+		var listed []models.Suppression
+		if err := tx.Find(&listed, "workspace_id = ? AND hash IN ?", workspace.ID, chunk).Error; err != nil {
 			return nil, err
 		}
 		for _, row := range listed {
