@@ -40,7 +40,7 @@ func (r *rig) storedExport(ctx context.Context, id int64) (storedExport, error) 
 func (r *rig) deleteExports(ctx context.Context) error {
 	list, err := call[struct{ Items []storedExport }](ctx, &r.client, "/api/v1/exports?limit=100", "")
 	for _, stored := range list.Items {
-		if stored.DownloadURL != "" && err == nil {
+		if stored.Status == "completed" && err == nil {
 			_, err = r.send(ctx, http.MethodDelete, fmt.Sprint("/api/v1/exports/", stored.ID), "", "")
 		}
 	}
