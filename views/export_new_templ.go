@@ -549,7 +549,7 @@ func exportColumns(d *ExportDraft) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 42, "</ol><div class=\"export-nothing\" id=\"export-no-column\"><p class=\"strong\">Every field</p><p>With no columns chosen, the file holds the whole record.</p></div></div><p class=\"export-keys needs-js\">Type to rename. Drag, or press <kbd>Alt</kbd> <kbd>↑</kbd> <kbd>↓</kbd>, to reorder</p><p class=\"export-keys without-js\">Type in a column's box to rename it.</p><template id=\"export-blank-column\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 42, "</ol><div class=\"export-nothing\" id=\"export-no-column\"><p class=\"strong\">Every field</p><p>With no columns chosen, the file holds the whole record.</p></div></div><p class=\"export-keys needs-js\">Type to rename. To reorder, drag or press <kbd>Alt</kbd> <kbd>↑</kbd> <kbd>↓</kbd></p><p class=\"export-keys without-js\">Type in a column's box to rename it.</p><template id=\"export-blank-column\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

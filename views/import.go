@@ -143,7 +143,7 @@ func importTargetLabel(target string) string {
 	case f.Custom() && f.Holder() == fields.Profiles:
 		return "Extended profile: " + f.Label
 	case f.Custom():
-		return "Custom attribute: " + f.Label
+		return "Attribute: " + f.Label
 	default:
 		return f.Label
 	}

@@ -127,7 +127,7 @@ func OverviewPage(o Overview) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = statCard("Open requests", Number(o.Attention.Open)).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = statCard("Requests open now", Number(o.Attention.Open)).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -125,7 +125,7 @@ func PolicyPage(form *Form, defaultPurgeDays int) templ.Component {
 					}
 					templ_7745c5c3_Err = Checkbox(form, Field{
 						Name: "require_approval", Label: "Require a second person's approval",
-						Hint: "A manager other than the requester must approve each erasure, also one from a key or the command line.",
+						Hint: "A manager other than the requester must approve each erasure, also one from the command line. Whoever made a key counts as its requester.",
 					}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
