@@ -57,7 +57,7 @@ func (r *rig) measureSearch(ctx context.Context) error {
 		{"two Chinese characters", "张伟"},
 		{"matches only among the oldest users", oldestNickname},
 		{"no match", "zqxjkv"},
-		{"no match, two characters", "zq"},
+		{"no match, two characters", "7q"},
 	} {
 		took, err := median(searchRuns, func() error {
 			start := time.Now()

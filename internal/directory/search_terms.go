@@ -81,7 +81,7 @@ func (p *plan) matchText(text string) string {
 		onlyDigits := fields.Digits(term) == term && len(term) != 8 && len(term) != 12
 		if uuidPiece.MatchString(term) && !onlyDigits {
 			digits := strings.ReplaceAll(term, "-", "")
-			forms = append(forms, p.matchByPieces("%"+digits+"%\n%", digits[:tellingHexDigits], digits[len(digits)-tellingHexDigits:]))
+			forms = append(forms, p.matchByPieces("%"+digits+"%\n%", digits))
 		}
 		conditions = append(conditions, anyOf(forms...))
 	}
@@ -101,26 +101,35 @@ func (p *plan) matchWord(term string) string {
 	if !isASCII(term) {
 		return "u.search_text LIKE " + p.bind(pattern) + " AND u.search_text LIKE " + p.bind(before+likeEscaper.Replace(spellInASCII(term))+"%")
 	}
-	if at := strings.IndexByte(term, '@'); at >= tellingMailbox && len(term) > at+3 {
-		return p.matchByPieces(pattern, term[:at+3])
-	}
-	return "u.search_text LIKE " + p.bind(pattern)
+	return p.matchByPieces(pattern, term)
 }
 
-// The index reads the whole list of users for every three letters that it is asked for, so it is asked for only enough
-// to pick out few: both ends of a UUID, as one end may be a time or all zeros, and a mailbox without most of its domain.
-const (
-	tellingHexDigits = 6
-	tellingMailbox   = 8
-)
-
-// matchByPieces has the index look for only some pieces of the pattern.
-func (p *plan) matchByPieces(pattern string, pieces ...string) string {
-	conditions := []string{unindexed("u.search_text LIKE " + p.bind(pattern))}
-	for _, piece := range pieces {
-		conditions = append(conditions, "u.search_text LIKE "+p.bind("%"+likeEscaper.Replace(piece)+"%"))
+// matchByPieces matches a pattern that is built around term. The index reads the whole list of users
+// for every three letters that it is asked for, so of a long term it is asked for only the telling pieces.
+func (p *plan) matchByPieces(pattern, term string) string {
+	whole, pieces := "u.search_text LIKE "+p.bind(pattern), tellingPieces(term)
+	if pieces == nil {
+		return whole
 	}
-	return strings.Join(conditions, " AND ")
+	for i, piece := range pieces {
+		pieces[i] = "u.search_text LIKE " + p.bind("%"+likeEscaper.Replace(piece)+"%")
+	}
+	return strings.Join(append(pieces, unindexed(whole)), " AND ")
+}
+
+// tellingPieces returns enough of a term to pick out few users, or nil if that takes all of it.
+func tellingPieces(term string) []string {
+	const enough, eachEnd = 8, 6
+	switch at := strings.IndexByte(term, '@'); {
+	case at >= enough && len(term) > at+3:
+		return []string{term[:at+3]} // The rest of a mail domain is mostly everyone's.
+	case len(term) > 2*enough && uuidPiece.MatchString(term):
+		return []string{term[:eachEnd], term[len(term)-eachEnd:]} // Either end may be a time, or all zeros.
+	case len(term) > enough && len(term) <= 2*enough && allDigits(term):
+		return []string{term[len(term)-enough:]} // Phone numbers share their start.
+	default:
+		return nil
+	}
 }
 
 // matchExactly returns the condition that text is one of a user's ids, or their email.

@@ -37,7 +37,7 @@ func TestSearchText(t *testing.T) {
 		"_": "wick", "baba_yaga": "wick", "%": "ob", "0%": "ob", `k\s`: "back", "%%": "", "'": "",
 		"7B0C6F0E-3ADA-4C1B-9D55-2F6F1F0A8C11": "ines", "7b0c6f0e": "ines", "4c1b-9d55": "ines", "device-77": "wick",
 		// The index is asked for only pieces of these, and the rest must still hold.
-		"babaxyaga@example.net": "ob", "babaxyaga@example.org": "", "7b0c6f0e-3ada-4c1b-9d56-2f6f1f0a8c11": "",
+		"babaxyaga@example.net": "ob", "babaxyaga@example.org": "", "+33 600 000 001": "", "7b0c6f0e-3ada-4c1b-9d56-2f6f1f0a8c11": "",
 		"ada": "yamada ob", "jo": "wick", "oh": "", "nobody": "", "john diaz": "",
 	} {
 		q := directory.Query{Text: text}
