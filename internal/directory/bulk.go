@@ -13,7 +13,7 @@ const analyze = "ANALYZE (SKIP_LOCKED) users (workspace_id, id, sub, created_at,
 // New entries wait in a list until they are merged into the search index. Merging is much cheaper
 // in large lots, but every search reads the whole list. So bulk writes let it grow only while nobody searches.
 const (
-	longPendingList  = "SET LOCAL gin_pending_list_limit = '48MB'; SET LOCAL work_mem = '64MB'"
+	longPendingList  = "SET LOCAL gin_pending_list_limit = '64MB'; SET LOCAL work_mem = '64MB'"
 	shortPendingList = "SET LOCAL gin_pending_list_limit = '2MB'"
 	// searchersGone is how long the index must go unread for that.
 	searchersGone = 10 * time.Second
@@ -24,6 +24,7 @@ const (
 func (s *Service) Bulk(ctx context.Context, write func(wrote func(changed int)) error) error {
 	defer s.pendingList.Store(nil)
 	var pace pacer
+	merges := newMerger()
 	total, next := 0, 2*MaxBatch
 	err := write(func(changed int) {
 		if total += changed; total >= next {
@@ -35,8 +36,10 @@ func (s *Service) Bulk(ctx context.Context, write func(wrote func(changed int)) 
 			s.pendingList.Store(new(shortPendingList))
 		} else {
 			s.pendingList.Store(new(longPendingList))
+			merges.wrote(changed, func() { s.mergePending(ctx) })
 		}
 	})
+	merges.wait()
 	if total >= MaxBatch {
 		s.settle(ctx, total)
 	}
@@ -54,6 +57,10 @@ func (s *Service) settle(ctx context.Context, changed int) {
 	if err == nil {
 		err = db.Exec("SELECT gin_clean_pending_list('users_search')").Error
 	}
+	s.warnOfUpkeep(ctx, err)
+}
+
+func (s *Service) warnOfUpkeep(ctx context.Context, err error) {
 	if err != nil && ctx.Err() == nil {
 		s.Log.WarnContext(ctx, "index upkeep failed", "cause", database.SafeCause(err))
 	}

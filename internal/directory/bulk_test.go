@@ -24,11 +24,14 @@ func TestOnlyBulkWritesLetThePendingListGrow(t *testing.T) {
 		return limit
 	}
 	testenv.OK(t, a.Users.Bulk(t.Context(), func(wrote func(int)) error {
-		wrote(1)
-		testenv.Equal(t, limitOfAWrite(), "48MB")
+		wrote(20_000) // Enough to start a merge, whose row must not stay.
+		testenv.Equal(t, limitOfAWrite(), "64MB")
 		return nil
 	}))
 	testenv.Equal(t, limitOfAWrite(), "4MB")
+	var users int
+	testenv.OK(t, a.DB.Gorm(t.Context()).Raw("SELECT count(*) FROM users").Scan(&users).Error)
+	testenv.Equal(t, users, 1)
 	testenv.Equal(t, a.Logs(), "")
 }
 

@@ -10,7 +10,7 @@ import (
 
 // How many users are tried in sort order before the search index is asked. Each costs a read of the table.
 const (
-	firstWalk = 2000
+	firstWalk = 1000
 	// shortWalk is for text that is someone's whole id or email, and so is seldom part of many others.
 	shortWalk = 250
 )

@@ -89,9 +89,9 @@ func TestMatchesBeyondTheFirstWalkAreFound(t *testing.T) {
 	testenv.Equal(t, externalIDs(page.Users), want[:24])
 	testenv.Equal(t, find(t, a, directory.Query{Text: "latest"}), []string{"2599"})
 	// So few are missing after the first walk that a second goes on from its last hit.
-	page, err = a.Users.List(t.Context(), a.Caller, directory.Query{Text: "dense"}, "", 205)
+	page, err = a.Users.List(t.Context(), a.Caller, directory.Query{Text: "dense"}, "", 105)
 	testenv.OK(t, err)
-	testenv.Equal(t, externalIDs(page.Users), dense[:205])
+	testenv.Equal(t, externalIDs(page.Users), dense[:105])
 
 	count, more, err := a.Users.CountUpTo(t.Context(), a.Caller, directory.Query{Text: "other"}, 100)
 	testenv.OK(t, err)
