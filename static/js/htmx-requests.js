@@ -21,9 +21,8 @@
   });
 
   // Leaving the page cuts its requests off, which must not be reported as a lost connection.
-  // A download also starts to leave but then stays, so a save is never cut off here.
   const underWay = new Set();
-  document.addEventListener("htmx:before:request", ({ detail: { ctx } }) => ctx.request.method === "GET" && underWay.add(ctx));
+  document.addEventListener("htmx:before:request", ({ detail: { ctx } }) => underWay.add(ctx));
   document.addEventListener("htmx:finally:request", ({ detail: { ctx } }) => underWay.delete(ctx));
   for (const leaving of ["beforeunload", "pagehide"]) addEventListener(leaving, () => underWay.forEach((ctx) => ctx.request.abort()));
 
