@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"userdesk/internal/database"
 )
 
@@ -24,8 +26,14 @@ const (
 func (s *Service) Bulk(ctx context.Context, write func(wrote func(changed int)) error) error {
 	defer s.pendingList.Store(nil)
 	var pace pacer
-	merges := newMerger()
-	total, next := 0, 2*MaxBatch
+	// A merge has a connection of its own, and so another core, while the writes go on.
+	var merges errgroup.Group
+	merges.SetLimit(1)
+	merge := func() error {
+		s.mergePending(ctx)
+		return nil
+	}
+	total, next, unmerged := 0, 2*MaxBatch, 0
 	err := write(func(changed int) {
 		if total += changed; total >= next {
 			next = 10 * total
@@ -36,10 +44,12 @@ func (s *Service) Bulk(ctx context.Context, write func(wrote func(changed int)) 
 			s.pendingList.Store(new(shortPendingList))
 		} else {
 			s.pendingList.Store(new(longPendingList))
-			merges.wrote(changed, func() { s.mergePending(ctx) })
+			if unmerged += changed; unmerged >= usersPerMerge && merges.TryGo(merge) {
+				unmerged = 0
+			}
 		}
 	})
-	merges.wait()
+	_ = merges.Wait() // A merge reports its own failure.
 	if total >= MaxBatch {
 		s.settle(ctx, total)
 	}
@@ -57,11 +67,13 @@ func (s *Service) settle(ctx context.Context, changed int) {
 	if err == nil {
 		err = db.Exec("SELECT gin_clean_pending_list('users_search')").Error
 	}
-	s.warnOfUpkeep(ctx, err)
+	s.warnOfUpkeep(ctx, upkeepFailed, err)
 }
 
-func (s *Service) warnOfUpkeep(ctx context.Context, err error) {
+const upkeepFailed = "index upkeep failed"
+
+func (s *Service) warnOfUpkeep(ctx context.Context, message string, err error) {
 	if err != nil && ctx.Err() == nil {
-		s.Log.WarnContext(ctx, "index upkeep failed", "cause", database.SafeCause(err))
+		s.Log.WarnContext(ctx, message, "cause", database.SafeCause(err))
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"userdesk/internal/database"
 	"userdesk/internal/pause"
 )
 
@@ -31,9 +30,8 @@ func (s *Service) giveWay(ctx context.Context, p *pacer) {
 	if now.Sub(p.lookedAt) >= lookEvery {
 		scans := p.scans
 		// Pacing only saves time, so its failure fails nothing.
-		if err := s.DB.Gorm(ctx).Raw("SELECT pg_stat_get_numscans('users_search'::regclass)").Scan(&scans).Error; err != nil && ctx.Err() == nil {
-			s.Log.WarnContext(ctx, "searches could not be counted", "cause", database.SafeCause(err))
-		}
+		err := s.DB.Gorm(ctx).Raw("SELECT pg_stat_get_numscans('users_search'::regclass)").Scan(&scans).Error
+		s.warnOfUpkeep(ctx, "searches could not be counted", err)
 		p.see(scans, now)
 	}
 	if rest := p.takeRest(now); rest > 0 {

@@ -17,34 +17,6 @@ const usersPerMerge = 16_000
 
 var errOnlyMerging = errors.New("the row was written only to start a merge")
 
-// merger merges the search index's pending list on a connection of its own, and so on another core, while a bulk write goes on.
-type merger struct {
-	unmerged int
-	// busy holds a token while a merge runs.
-	busy chan struct{}
-}
-
-func newMerger() *merger { return &merger{busy: make(chan struct{}, 1)} }
-
-// wrote starts a merge once enough users have changed, unless the last one still runs.
-func (m *merger) wrote(changed int, merge func()) {
-	if m.unmerged += changed; m.unmerged < usersPerMerge {
-		return
-	}
-	select {
-	case m.busy <- struct{}{}:
-		m.unmerged = 0
-		go func() {
-			defer func() { <-m.busy }()
-			merge()
-		}()
-	default:
-	}
-}
-
-// wait returns when no merge runs. None starts afterwards.
-func (m *merger) wait() { m.busy <- struct{}{} }
-
 // mergePending merges what is in the list now. gin_clean_pending_list would go on chasing the writer in ever smaller
 // lots. Only an insert that finds the list too long stops at its present end, so this inserts nobody and rolls back.
 func (s *Service) mergePending(ctx context.Context) {
@@ -60,6 +32,6 @@ func (s *Service) mergePending(ctx context.Context) {
 		return cmp.Or(err, errOnlyMerging)
 	})
 	if !errors.Is(err, errOnlyMerging) {
-		s.warnOfUpkeep(ctx, err)
+		s.warnOfUpkeep(ctx, upkeepFailed, err)
 	}
 }

@@ -78,7 +78,7 @@ func (p *plan) matchText(text string) string {
 			forms = append(forms, "u.search_text LIKE "+p.bind("%\n% "+national+"%"))
 		}
 		// Digits alone are taken for part of a UUID only at the length of its first or last group.
-		onlyDigits := fields.Digits(term) == term && len(term) != 8 && len(term) != 12
+		onlyDigits := allDigits(term) && len(term) != 8 && len(term) != 12
 		if uuidPiece.MatchString(term) && !onlyDigits {
 			digits := strings.ReplaceAll(term, "-", "")
 			forms = append(forms, p.matchByPieces("%"+digits+"%\n%", digits))
